@@ -1,0 +1,22 @@
+"""Names for the array types in use, and memory that suits vector instructions."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+# Single or double precision, as the caller chose. Kernels compile once for each.
+Reals: TypeAlias = NDArray[Any]
+
+
+def aligned(shape: tuple[int, ...], real: DTypeLike) -> Reals:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(real).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(real).reshape(shape)

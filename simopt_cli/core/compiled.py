@@ -1,0 +1,75 @@
+"""How kernels are compiled: without the GIL, cached on disk, and off the run's clock."""
+
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from simopt_cli.core.clock import compiler
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).parents[1]
+
+_OPTIONS = {
+    "nogil": True,
+    "forceinline": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "nnan"},
+    # Without Numba's runtime there are no reference counts, which threads would contend for.
+    "_nrt": False,
+}
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile a kernel. It may not allocate: callers hand it all the arrays that it needs."""
+    folder = _cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(_Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """The first place that can be written, named after the kernels' source.
+
+    Numba notices a change only in a kernel's own file, not in the kernels that it calls.
+    """
+    sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"compiled" in text))
+    for parent in _cache_parents():
+        folder = parent / f"kernels-{digest.hexdigest()[:12]}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_parents() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield _PACKAGE / "__pycache__"
+    for variable, below in (("XDG_CACHE_HOME", ""), ("LOCALAPPDATA", ""), ("HOME", ".cache")):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable], below, "simopt")
+
+
+class _PauseClocks(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        compiler.start()
+
+    def on_end(self, _: object) -> None:
+        compiler.stop()
+
+
+event.register("numba:compile", _PauseClocks())

@@ -1,0 +1,79 @@
+"""The keys that every kind of model has."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from simopt_cli.core.errors import Flaw, suggest
+from simopt_cli.core.fields import Count, Number, Text, as_text
+from simopt_cli.core.problem import Objective, Problem
+from simopt_cli.core.schema import Schema
+
+
+def _as_list(value: Any) -> list[Any]:
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
+def or_empty(value: Any) -> Any:
+    """Read a key with nothing under it as an empty mapping."""
+    return {} if value is None else value
+
+
+_Names: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
+
+
+class Model(Schema):
+    """A validated model. Each kind adds its own keys."""
+
+    simopt: Count = Field(description="The format version: write `simopt: 1`.")
+    kind: str = Field(description="Which kind of model this is.")
+    name: Text = Field("", description="Free text.")
+    description: Text = Field("", description="Free text.")
+    parameters: Annotated[dict[str, Number], BeforeValidator(or_empty)] = Field(
+        {}, description="Named numbers."
+    )
+    minimize: _Names = Field((), description="The metrics whose means should be low.")
+    maximize: _Names = Field((), description="The metrics whose means should be high.")
+    scenarios: Annotated[dict[str, dict[str, Any]], BeforeValidator(or_empty)] = Field(
+        {}, description="Named sets of overrides, each a mapping of dotted paths to values."
+    )
+
+    @field_validator("name", "description", mode="before")
+    @classmethod
+    def _blank_is_text(cls, value: Any) -> Any:
+        return "" if value is None else value
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return (
+            *(Objective(metric, maximize=False) for metric in self.minimize),
+            *(Objective(metric, maximize=True) for metric in self.maximize),
+        )
+
+    @abstractmethod
+    def problem(self) -> Problem:
+        """The model, ready to simulate. This is where the heavy imports begin."""
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The model's size, in a few words."""
+
+    def notes(self) -> Iterator[str]:
+        """What is valid but may not be what the author meant."""
+        yield from ()
+
+
+def check_objectives(data: Mapping[str, Any], metrics: list[str]) -> Iterator[Flaw]:
+    """Objectives in raw data that name no metric, or one twice."""
+    seen = set()
+    for sense in ("minimize", "maximize"):
+        for name in map(as_text, _as_list(data.get(sense))):
+            if not isinstance(name, str):
+                continue
+            if name not in metrics:
+                yield Flaw((sense,), f'no metric "{name}". {suggest(name, metrics)}')
+            elif name in seen:
+                yield Flaw((sense,), f'"{name}" is an objective twice.')
+            seen.add(name)

@@ -1,0 +1,37 @@
+"""Bounds on probabilities and means."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats, Ints
+
+
+def lower_bound(successes: Ints, trials: int, error_rate: float) -> Floats:
+    """The exact one-sided binomial bound of Clopper and Pearson."""
+    from scipy.special import betaincinv
+
+    bound = betaincinv(np.maximum(successes, 1), trials - successes + 1, error_rate)
+    return np.where(successes > 0, bound, 0.0)
+
+
+def upper_bound(successes: Ints, trials: int, error_rate: float) -> Floats:
+    return 1 - lower_bound(trials - successes, trials, error_rate)
+
+
+def half_width(sd: Floats, count: int, confidence: float = 0.95) -> Floats:
+    """Half of the two-sided t interval for a mean of two or more values."""
+    from scipy.special import stdtrit
+
+    return sd * float(stdtrit(count - 1, (1 + confidence) / 2)) / math.sqrt(count)
+
+
+def wilson(probability: float, trials: int, z: float) -> float:
+    """The probability from which `probability` lies `z` standard errors below."""
+    spread = z * math.sqrt(probability * (1 - probability) / trials + (z / trials / 2) ** 2)
+    return (probability + z**2 / trials / 2 + spread) / (1 + z**2 / trials)
+
+
+def z_score(error_rate: float) -> float:
+    return -NormalDist().inv_cdf(error_rate)

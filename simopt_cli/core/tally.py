@@ -1,0 +1,54 @@
+"""What is kept of any number of replications, in constant memory."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Observations:
+    """A kind's own details of one plan: arrays that add up, and arrays of maxima."""
+
+    sums: dict[str, Floats]
+    maxima: dict[str, Floats]
+
+    def __add__(self, other: Self) -> "Observations":
+        return Observations(
+            {name: mine + other.sums[name] for name, mine in self.sums.items()},
+            {name: np.maximum(mine, other.maxima[name]) for name, mine in self.maxima.items()},
+        )
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The outcome of one plan over `count` replications. Tallies add up."""
+
+    count: int
+    mean: Floats  # per metric
+    squares: Floats  # per metric: summed squared deviations from the mean
+    met: Ints  # per part of each chance constraint: replications in which it held
+    observations: Observations | None = None
+
+    @property
+    def sd(self) -> Floats:
+        return np.sqrt(self.squares / max(self.count - 1, 1))
+
+    @property
+    def probability(self) -> Floats:
+        return self.met / self.count
+
+    def __add__(self, other: Self) -> "Tally":
+        # Chan's update keeps the spread accurate when it is tiny beside the mean.
+        count = self.count + other.count
+        shift = other.mean - self.mean
+        mine, theirs = self.observations, other.observations
+        return Tally(
+            count,
+            self.mean + shift * (other.count / count),
+            self.squares + other.squares + shift**2 * (self.count * other.count / count),
+            self.met + other.met,
+            mine + theirs if mine and theirs else None,
+        )

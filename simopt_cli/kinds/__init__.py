@@ -1,0 +1,6 @@
+"""The kinds of model. Each is a folder with a schema, a kernel and a problem."""
+
+from simopt_cli.core.model import Model
+from simopt_cli.kinds.flow.schema import FlowModel
+
+KINDS: dict[str, type[Model]] = {"flow": FlowModel}

@@ -1,0 +1,83 @@
+"""What happens in each period, as tables."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.table import Cell, Table
+from simopt_cli.core.tally import Tally
+from simopt_cli.kinds.flow.floor import Floor
+from simopt_cli.kinds.flow.observer import ACTUAL, BACKLOG, BLOCKED, LEVEL, MET, OUTPUT, STARVED
+
+
+class Details:
+    def __init__(self, floor: Floor, plan: Floats, tally: Tally) -> None:
+        assert tally.observations is not None
+        self._floor = floor
+        self._plan = plan.reshape(floor.shape)
+        self._machines = tally.observations.sums["machines"] / tally.count
+        self._stocks = tally.observations.sums["stocks"] / tally.count
+        self._highest = tally.observations.maxima["stocks"]
+
+    def tables(self) -> dict[str, Table]:
+        floor, machines, stocks = self._floor, self._machines, self._stocks
+        made = np.zeros_like(self._highest)
+        np.add.at(made, [machine.output for machine in floor.machines], machines[OUTPUT])
+        return {
+            "machines": _by_period(
+                "machine",
+                ((m, machine.name) for m, machine in enumerate(floor.machines)),
+                planned_rate=self._plan,
+                actual_rate=machines[ACTUAL],
+                output=machines[OUTPUT],
+                starved=machines[STARVED],
+                blocked=machines[BLOCKED],
+            ),
+            "stocks": _by_period(
+                "stock",
+                ((s, stock.name) for s, stock in enumerate(floor.stocks) if not stock.unlimited),
+                made=made,
+                mean_level=stocks[LEVEL],
+                highest_level=self._highest,
+            ),
+            "demand": _by_period(
+                "stock",
+                ((demand.stock, demand.name) for demand in floor.demands),
+                cumulative_demand=np.cumsum([stock.due.nominal for stock in floor.stocks], axis=1),
+                cumulative_output=np.cumsum(made, axis=1),
+                backlog=stocks[BACKLOG],
+                probability=stocks[MET],
+            ),
+        }
+
+    def overview(self) -> Table:
+        """A row a period: the planned rates, and how surely each demand is met."""
+        floor = self._floor
+        columns = [machine.name for machine in floor.machines]
+        columns += [f"P({demand.name})" for demand in floor.demands]
+        met = self._stocks[MET][[demand.stock for demand in floor.demands]]
+        rows: list[tuple[Cell, ...]] = [
+            (t + 1, *(rate or None for rate in self._plan[:, t].tolist()), *(f"{p:.4f}" for p in ps))
+            for t, ps in enumerate(met.T)
+        ]
+        return Table(("period", *columns), rows)
+
+
+def overflows(floor: Floor, tally: Tally) -> Iterator[str]:
+    """Inflow is never turned away, so it can take a stock beyond its capacity."""
+    assert tally.observations is not None
+    for stock, highest in zip(floor.stocks, tally.observations.maxima["stocks"], strict=True):
+        if highest.max() > stock.capacity + 1e-6:
+            yield (
+                f'Inflow fills "{stock.name}" to as much as {highest.max():.6g}, '
+                f"beyond its capacity of {stock.capacity:g}."
+            )
+
+
+def _by_period(noun: str, names: Iterable[tuple[int, str]], **columns: Floats) -> Table:
+    figures = np.stack(list(columns.values()), axis=-1)
+    rows: list[tuple[Cell, ...]] = [
+        (name, t + 1, *row) for index, name in names for t, row in enumerate(figures[index].tolist())
+    ]
+    return Table((noun, "period", *columns), rows)

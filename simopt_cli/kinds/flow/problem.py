@@ -1,0 +1,126 @@
+"""A flow model behind the problem protocol."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats, Reals
+from simopt_cli.core.decisions import Decisions
+from simopt_cli.core.lanes import WIDTH, rows
+from simopt_cli.core.problem import Chance, Limit, NamedPlan
+from simopt_cli.core.streams import BLOCK, Streams
+from simopt_cli.core.table import Table
+from simopt_cli.core.tally import Observations, Tally
+from simopt_cli.kinds.flow import details, kernel, layout
+from simopt_cli.kinds.flow.floor import Floor
+from simopt_cli.kinds.flow.ledger import Ledger
+from simopt_cli.kinds.flow.observer import new_watch
+from simopt_cli.kinds.flow.plans import FlowPlans
+from simopt_cli.kinds.flow.schema import FlowModel
+
+_TILES_PER_BLOCK = BLOCK // WIDTH
+
+
+class FlowProblem:
+    """A plan is the first machine's rate in each period, then the second's, and so on."""
+
+    def __init__(self, model: FlowModel) -> None:
+        self.floor = floor = Floor(model)
+        self.ledger = Ledger(floor)
+        self.metrics = self.ledger.metrics
+        self.objectives = model.objectives
+        self.prices = self.ledger.prices(self.objectives[0] if self.objectives else None)
+        self.plans = FlowPlans(floor)
+        self.noisy = model.noisy
+        self.chances = [
+            Chance(
+                f"demand.{demand.name}",
+                demand.required,
+                subject=f'stock "{demand.name}"',
+                parts=floor.periods,
+                part_name="period",
+                nested=demand.joint,
+            )
+            for demand in floor.demands
+        ]
+        high = np.concatenate([machine.highest for machine in floor.machines])
+        low = np.repeat([machine.lowest for machine in floor.machines], floor.periods)
+        self.decisions = Decisions(np.minimum(low, high), high, np.ones(len(high), bool))
+
+        self._random_stocks = [floor.stocks[s] for s in layout.random_stocks(floor)]
+        self._sources = len(floor.machines) + len(self._random_stocks)
+        self.size = self._sources * floor.periods
+        self._search_precision = layout.search_precision(floor)
+        reals = {np.float64, self._search_precision}
+        self.networks = {np.dtype(real): layout.network(floor, real) for real in reals}
+        self._charges = {np.dtype(real): layout.charges(floor, self.ledger, real) for real in reals}
+
+    def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
+        periods, real = self.floor.periods, np.float64 if exact else self._search_precision
+        draws = rows(len(blocks), _TILES_PER_BLOCK, periods, self._sources, real=real)
+        for tiles, block in zip(draws, blocks, strict=True):
+            for source, values in enumerate(self._draw_block(streams, block)):
+                tiles[:, :, source] = values.reshape(periods, -1, WIDTH).swapaxes(0, 1)
+        return draws.reshape(-1, periods, self._sources, WIDTH)
+
+    def _draw_block(self, streams: Streams, block: int) -> Iterator[Floats]:
+        """For each source in turn, its draws by period and replication."""
+        shape = (self.floor.periods, BLOCK)
+        for machine in self.floor.machines:
+            if machine.noise.constant:
+                yield np.full(shape, machine.noise.expectation)
+            else:
+                yield machine.noise.sample(streams.generator(machine.source, block), shape)
+        for stock in self._random_stocks:
+            inflow, due = (
+                amounts.sample(streams.generator(amounts.source, block), BLOCK)
+                for amounts in (stock.inflow, stock.due)
+            )
+            yield inflow - due
+
+    def simulate(
+        self, plan: Floats, draws: Reals, replications: range, observe: bool = False
+    ) -> Tally:
+        start, stop, count = replications.start, replications.stop, len(replications)
+        if not 0 <= start < stop <= len(draws) * WIDTH:
+            raise IndexError(f"the draws do not hold the replications {replications}")
+        net, charges = self.networks[draws.dtype], self._charges[draws.dtype]
+        rates = np.array(plan, draws.dtype).reshape(self.floor.shape)
+        scratch, totals = kernel.new_scratch(net, charges), kernel.new_totals(net, charges)
+        watch = new_watch(net) if observe else None
+        kernel.simulate(net, charges, rates, draws, start, stop, scratch, totals, watch)
+
+        observations = None
+        if watch is not None:
+            sums = {"machines": watch.machines, "stocks": watch.stocks}
+            observations = Observations(sums, {"stocks": watch.highest})
+        return Tally(
+            count,
+            mean=totals.origin + totals.sums / count,
+            squares=np.maximum(totals.squares - totals.sums**2 / count, 0),
+            met=totals.met.astype(np.int64).ravel(),
+            observations=observations,
+        )
+
+    def details(self, plan: Floats, tally: Tally) -> dict[str, Table]:
+        return details.Details(self.floor, plan, tally).tables()
+
+    def overview(self, plan: Floats, tally: Tally) -> Table:
+        return details.Details(self.floor, plan, tally).overview()
+
+    def notes(self, tally: Tally) -> Iterator[str]:
+        return details.overflows(self.floor, tally)
+
+    def obvious_plan(self, limit: Limit) -> NamedPlan:
+        from simopt_cli.kinds.flow.milp import NoiseFreeModel
+
+        solution = NoiseFreeModel(self.floor, self.prices).solve(limit)
+        if solution is None:
+            return NamedPlan(self.safe_plan(), "every machine flat out")
+        if not solution.meets_demand:
+            return NamedPlan(solution.plan, "the noise-free plan with the least backlog")
+        name = "the noise-free optimum" if solution.proven else "the best noise-free plan found"
+        return NamedPlan(solution.plan, name)
+
+    def safe_plan(self) -> Floats:
+        return self.decisions.high.copy()
