@@ -1,0 +1,35 @@
+"""Plan a noisy production process, with figures that are checked on fresh draws.
+
+The names in `__all__` are the public interface. They load on first use, so that the command line
+starts quickly.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from simopt_cli.core.errors import InputError, SimoptError
+from simopt_cli.core.version import __version__
+
+if TYPE_CHECKING:
+    from simopt_cli.api import load, optimize, save, simulate
+    from simopt_cli.core.result import Result
+    from simopt_cli.studies.loading import LoadedModel
+
+__all__ = [
+    "InputError",
+    "LoadedModel",
+    "Result",
+    "SimoptError",
+    "__version__",
+    "load",
+    "optimize",
+    "save",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from simopt_cli import api
+
+    return getattr(api, name)

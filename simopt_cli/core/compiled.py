@@ -18,7 +18,6 @@ _PACKAGE = Path(__file__).parents[1]
 
 _OPTIONS = {
     "nogil": True,
-    "forceinline": True,
     "error_model": "numpy",
     "fastmath": {"contract", "nsz", "nnan"},
     # Without Numba's runtime there are no reference counts, which threads would contend for.
@@ -26,12 +25,19 @@ _OPTIONS = {
 }
 
 
-def compiled(function: _Function) -> _Function:
-    """Compile a kernel. It may not allocate: callers hand it all the arrays that it needs."""
+def inlined(function: _Function) -> _Function:
+    """Compile a part of a kernel, which only other compiled code can call."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function for Python to call. It may not allocate: callers bring its arrays."""
     folder = _cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(_Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        options = {"cache": folder is not None, "no_cfunc_wrapper": True}
+        return cast(_Function, numba.njit(**options, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
 
@@ -43,7 +49,7 @@ def _cache_folder() -> Path | None:
     Numba notices a change only in a kernel's own file, not in the kernels that it calls.
     """
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"compiled" in text))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"numba" in text or b"core.compiled" in text))
     for parent in _cache_parents():
         folder = parent / f"kernels-{digest.hexdigest()[:12]}"
         try:

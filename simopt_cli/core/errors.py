@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 # Keys and list positions (from 0) that lead from the top of a document to a value.
@@ -29,6 +29,9 @@ class Fault:
     source: str = ""
     line: int | None = None
     path: str = ""
+
+    def noting(self, remark: str) -> "Fault":
+        return replace(self, message=f"{self.message} {remark}")
 
     def __str__(self) -> str:
         place = self.source if self.line is None else f"{self.source}:{self.line}"

@@ -6,8 +6,7 @@ or prints for itself, so all are measured alike.
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
@@ -198,12 +197,14 @@ class Evaluator:
         self.ensure_room()
         return list(self._sampler.map(task, items))
 
-    @contextmanager
-    def solver_call(self, share: float = 1.0) -> Iterator[Limit]:
-        """Count a call of a solver, which may take a share of the time that is left."""
+    def limit(self, share: float) -> Limit:
+        """A share of the time that is left, for work that cannot stop to ask."""
+        return self._deadline.share(share)
+
+    def count_solve(self) -> None:
+        """Solver calls cost time but no replications, so they are counted apart."""
         self.ensure_room()
         self.solves += 1
-        yield self._deadline.share(share)
 
     # Findings
 
@@ -212,10 +213,10 @@ class Evaluator:
         objective = self.problem.objectives[0]
         return objective.sign * float(tally.mean[self.problem.metrics.index(objective.metric)])
 
-    def offer(self, plan: Floats, tally: Tally, accepted: bool) -> None:
+    def offer(self, plan: Floats, objective: float, probability: Floats, accepted: bool) -> None:
         """Put a plan before the final check, or revise an earlier offer of it."""
-        surplus, before = tally.probability - self.required, self.shortlist.best
-        self.shortlist.put(Candidate(plan.copy(), self.objective(tally), surplus, accepted))
+        surplus, before = probability - self.required, self.shortlist.best
+        self.shortlist.put(Candidate(plan.copy(), objective, surplus, accepted))
         best = self.shortlist.best
         if best is not None and (before is None or not np.array_equal(best.plan, before.plan)):
             seconds = self._deadline.clock.seconds

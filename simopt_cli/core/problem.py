@@ -117,6 +117,9 @@ class Problem(Protocol):
     def overview(self, plan: Floats, tally: Tally) -> Table:
         """The plan beside the details that matter most, for the terminal."""
 
+    def digests(self, plan: Floats, tally: Tally) -> dict[str, Table]:
+        """The other details in short, for the terminal."""
+
     def notes(self, tally: Tally) -> Iterator[str]:
         """What an observed tally shows that a reader should not miss."""
 

@@ -48,3 +48,7 @@ class Shortlist:
             self.best = candidate
         elif replaced is self.best:
             self.best = min(self._candidates.values(), key=lambda other: other.rank)
+
+    def clear(self) -> None:
+        self._candidates.clear()
+        self.best = None

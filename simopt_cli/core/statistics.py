@@ -27,9 +27,9 @@ def half_width(sd: Floats, count: int, confidence: float = 0.95) -> Floats:
     return sd * float(stdtrit(count - 1, (1 + confidence) / 2)) / math.sqrt(count)
 
 
-def wilson(probability: float, trials: int, z: float) -> float:
-    """The probability from which `probability` lies `z` standard errors below."""
-    spread = z * math.sqrt(probability * (1 - probability) / trials + (z / trials / 2) ** 2)
+def wilson(probability: Floats, trials: float, z: float) -> Floats:
+    """The probabilities from which these lie `z` standard errors below."""
+    spread: Floats = z * np.sqrt(probability * (1 - probability) / trials + (z / trials / 2) ** 2)
     return (probability + z**2 / trials / 2 + spread) / (1 + z**2 / trials)
 
 

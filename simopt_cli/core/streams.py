@@ -15,6 +15,8 @@ BLOCK = 1024
 
 SEARCH = "search"
 SELECTION = "selection"
+SIMULATION = "simulation"
+TIMING = "timing"
 
 
 def final_check(attempt: int) -> str:

@@ -63,6 +63,31 @@ class Details:
         ]
         return Table(("period", *columns), rows)
 
+    def digests(self) -> dict[str, Table]:
+        """Stocks by period, and machines over the periods in which they run."""
+        floor, machines = self._floor, self._machines
+        levels = {
+            f"{stock.name} {what}": figures[s].round(2).tolist()
+            for s, stock in enumerate(floor.stocks)
+            if not stock.unlimited
+            for what, figures in (("mean", self._stocks[LEVEL]), ("highest", self._highest))
+        }
+        by_period = zip(range(1, floor.periods + 1), *levels.values(), strict=True)
+        runs = np.count_nonzero(self._plan, axis=1).tolist()
+        by_machine: list[tuple[Cell, ...]] = [
+            (
+                machine.name,
+                runs[m],
+                float(machines[OUTPUT, m].sum()),
+                *(f"{machines[k, m].sum() / max(runs[m], 1):.1%}" for k in (STARVED, BLOCKED)),
+            )
+            for m, machine in enumerate(floor.machines)
+        ]
+        return {
+            "stock": Table(("period", *levels), list(by_period)),
+            "machine": Table(("machine", "periods on", "output", "starved", "blocked"), by_machine),
+        }
+
 
 def overflows(floor: Floor, tally: Tally) -> Iterator[str]:
     """Inflow is never turned away, so it can take a stock beyond its capacity."""

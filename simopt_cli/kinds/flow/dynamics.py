@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from simopt_cli.core.arrays import Reals
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined
 from simopt_cli.core.lanes import Lanes, floor, load, rows, store
 from simopt_cli.kinds.flow.layout import Network
 
@@ -23,7 +23,7 @@ def new_state(net: Network) -> State:
     return State(position, content, filled, rows(len(net.machines), real=real))
 
 
-@compiled
+@inlined
 def begin(net: Network, state: State) -> None:
     """Set the state to the start of the first period."""
     for s in range(len(net.stocks)):
@@ -35,13 +35,13 @@ def begin(net: Network, state: State) -> None:
         store(state.carried, m, net.tolerance)
 
 
-@compiled
+@inlined
 def actual_rate(net: Network, m: int, t: int, planned: float, noise: Reals) -> Lanes:
     """`noise` holds the period's draws."""
     return min(max(load(noise, m) + planned, 0), net.max_rate[t, m])
 
 
-@compiled
+@inlined
 def input_allows(net: Network, state: State, k: int) -> Lanes:
     """The items, not yet whole, that link `k` can supply."""
     link = net.links[k]
@@ -51,7 +51,7 @@ def input_allows(net: Network, state: State, k: int) -> Lanes:
     return units * link["items_per_unit"] + net.tolerance
 
 
-@compiled
+@inlined
 def room_allows(net: Network, state: State, m: int) -> Lanes:
     """The items, not yet whole, that fit into a machine's output stock, which must be capped."""
     s, share = net.machines[m]["output"], net.machines[m]["output_share"]
@@ -62,7 +62,7 @@ def room_allows(net: Network, state: State, m: int) -> Lanes:
     return room
 
 
-@compiled
+@inlined
 def run_machine(net: Network, state: State, m: int, actual: Lanes) -> Lanes:
     """Let a running machine act, and return what it makes."""
     machine = net.machines[m]
@@ -85,7 +85,7 @@ def run_machine(net: Network, state: State, m: int, actual: Lanes) -> Lanes:
     return made
 
 
-@compiled
+@inlined
 def end_period(net: Network, state: State, t: int, noise: Reals) -> None:
     """Let inflow arrive and ship what is due. Demand is met where the position is not negative."""
     for s in range(len(net.stocks)):

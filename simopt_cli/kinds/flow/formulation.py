@@ -62,15 +62,22 @@ class Formulation:
         )
         self._shortage_price += np.abs(prices.holding).sum()
         self._shortage_price *= floor.periods
+        # By stock, what machines have taken and added so far in the period.
+        self._taken: defaultdict[int, Any] = defaultdict(float)
+        self._added: defaultdict[int, Any] = defaultdict(float)
 
-        for t in range(floor.periods):
-            self._taken: defaultdict[int, Any] = defaultdict(float)
-            self._added: defaultdict[int, Any] = defaultdict(float)
-            for m, machine in enumerate(floor.machines):
-                if machine.highest[t] > 0:
-                    self._add_slot(m, machine, t)
-            self._balance_stocks(t)
-        model.price = pyo.Objective(expr=pyo.quicksum(self._costs))
+    def add_period(self, t: int) -> None:
+        self._taken.clear()
+        self._added.clear()
+        for m, machine in enumerate(self._floor.machines):
+            if machine.highest[t] > 0:
+                self._add_slot(m, machine, t)
+        self._balance_stocks(t)
+
+    def finish(self) -> Any:
+        """The Pyomo model, once all periods are added."""
+        self.model.price = pyo.Objective(expr=pyo.quicksum(self._costs))
+        return self.model
 
     def _real(self, most: float | None = None) -> Any:
         variable = self.model.reals.add()

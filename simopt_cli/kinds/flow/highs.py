@@ -33,7 +33,8 @@ class Outcome(NamedTuple):
 
 
 class Solver:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, limit: Limit) -> None:
+        self._limit = limit
         mixed = StandardFormFormat.MIXED_STANDARD_FORM
         form = LinearStandardFormCompiler().write(model, format=mixed)
         self._columns = {id(variable): k for k, variable in enumerate(form.columns)}
@@ -52,11 +53,11 @@ class Solver:
             bounds = (np.full(len(columns), bound, float) for bound in (low, high))
             self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
 
-    def solve(self, limit: Limit, effort: Effort | None) -> Outcome:
+    def solve(self, effort: Effort | None) -> Outcome:
         """Without an effort, solve the linear relaxation."""
+        highs, limit = self._highs, self._limit
         if self._abandoned or limit.seconds_left == 0:
             return Outcome("unknown")
-        highs = self._highs
         highs.setOptionValue("solve_relaxation", effort is None)
         if effort is not None:
             highs.setOptionValue("mip_rel_gap", effort.gap)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simopt_cli.core.arrays import Floats, Reals
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import WIDTH, Lanes, load, rows, store, total
 from simopt_cli.kinds.flow.dynamics import (
     State,
@@ -57,7 +57,7 @@ def new_totals(net: Network, charges: Charges) -> Totals:
     return Totals(origin, sums, squares, np.zeros((len(net.demands), len(net.max_rate))))
 
 
-@compiled
+@kernel
 def simulate(
     net: Network,
     charges: Charges,
@@ -98,7 +98,7 @@ def simulate(
     _add_fixed_charges(charges, plan, totals.origin)
 
 
-@compiled
+@inlined
 def _charge_curves(charges: Charges, m: int, actual: Lanes, recent: Reals) -> None:
     for k in range(charges.first_hinge[m], charges.first_hinge[m + 1]):
         hinge = charges.hinges[k]
@@ -106,7 +106,7 @@ def _charge_curves(charges: Charges, m: int, actual: Lanes, recent: Reals) -> No
         store(recent, hinge["account"], load(recent, hinge["account"]) + amount)
 
 
-@compiled
+@inlined
 def _charge_holding(charges: Charges, state: State, recent: Reals) -> None:
     for k in range(len(charges.holding)):
         charge = charges.holding[k]
@@ -114,7 +114,7 @@ def _charge_holding(charges: Charges, state: State, recent: Reals) -> None:
         store(recent, charge["account"], load(recent, charge["account"]) + amount)
 
 
-@compiled
+@inlined
 def _count_met(net: Network, scratch: Scratch, t: int, counts: Floats) -> None:
     for d in range(len(net.demands)):
         position = load(scratch.state.position, net.demands[d]["stock"])
@@ -124,14 +124,14 @@ def _count_met(net: Network, scratch: Scratch, t: int, counts: Floats) -> None:
         counts[d, t] += total(met)
 
 
-@compiled
+@inlined
 def _book(scratch: Scratch) -> None:
     for a in range(len(scratch.accounts)):
         store(scratch.accounts, a, load(scratch.accounts, a) + load(scratch.recent, a))
         store(scratch.recent, a, 0)
 
 
-@compiled
+@inlined
 def _roll_up(
     charges: Charges, scratch: Scratch, counted: Lanes, early: Lanes, first: bool, totals: Totals
 ) -> None:
@@ -150,7 +150,7 @@ def _roll_up(
         store(scratch.accounts, a, 0)
 
 
-@compiled
+@inlined
 def _add_fixed_charges(charges: Charges, plan: Reals, origin: Floats) -> None:
     """Add what is the same in every replication: the curves' intercepts, and the start-ups."""
     for m in range(len(plan)):

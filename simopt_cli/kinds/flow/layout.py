@@ -125,8 +125,8 @@ def search_precision(floor: Floor) -> type[np.floating[Any]]:
         amounts.append(stock.initial)
         for flow in (stock.inflow, stock.due):
             amounts += [] if flow.random else list(flow.nominal)
-    # Whole counts are exact below 2^24, and noise hides the rounding of a rate.
-    exact_counts = all(float(a).is_integer() for a in amounts) and _largest_count(floor) < 2**20
+    # Counts in sixteenths are exact below 2^20, and noise hides the rounding of a rate.
+    exact_counts = all(a * 16 % 1 == 0 for a in amounts) and _largest_count(floor) < 2**20
     all_noisy = not any(machine.noise.constant for machine in floor.machines)
     return np.float32 if exact_counts and all_noisy else np.float64
 

@@ -29,10 +29,15 @@ class Solution(NamedTuple):
 class NoiseFreeModel:
     """Built once. From one solve to the next, only bounds change."""
 
-    def __init__(self, floor: Floor, prices: Prices) -> None:
-        self._floor = floor
+    def __init__(self, floor: Floor, prices: Prices, limit: Limit) -> None:
+        """All solves share the limit, and so does building the program."""
+        self._floor, self._solver = floor, None
         program = Formulation(floor, prices)
-        self._solver = solver = Solver(program.model)
+        for t in range(floor.periods):
+            if limit.seconds_left == 0:
+                return
+            program.add_period(t)
+        self._solver = solver = Solver(program.finish(), limit)
         self._where = np.array([m * floor.periods + t for m, t in program.slots], int)
         variables = (variable for slot in program.slots.values() for variable in slot)
         self._on, self._rate, self._whole = solver.columns(variables).reshape(-1, 3).T
@@ -42,7 +47,7 @@ class NoiseFreeModel:
         )
 
     def solve(
-        self, limit: Limit, safety_stock: Floats | None = None, effort: Effort | None = THOROUGH
+        self, safety_stock: Floats | None = None, effort: Effort | None = THOROUGH
     ) -> Solution | None:
         """The plan that holds `safety_stock[demand, period]`, or as much of it as can be made.
 
@@ -50,12 +55,14 @@ class NoiseFreeModel:
         it is a quick sketch, in which items need not be whole. None means that the solver found
         nothing within the limit and the effort.
         """
+        if (solver := self._solver) is None:
+            return None
         wanted = 0.0 if safety_stock is None else safety_stock.ravel()
-        self._solver.set_bounds(self._safety, wanted, wanted)
-        status, values = self._search(limit, effort)
+        solver.set_bounds(self._safety, wanted, wanted)
+        status, values = self._search(solver, effort)
         if status == "infeasible":
-            self._solver.set_bounds(self._backlog, 0, np.inf)
-            status, values = self._search(limit, effort)
+            solver.set_bounds(self._backlog, 0, np.inf)
+            status, values = self._search(solver, effort)
         if values is None:
             return None
 
@@ -70,32 +77,31 @@ class NoiseFreeModel:
             safety_stock=values[self._levels].reshape(-1, self._floor.periods),
         )
 
-    def _search(self, limit: Limit, effort: Effort | None) -> Outcome:
-        solver = self._solver
+    def _search(self, solver: Solver, effort: Effort | None) -> Outcome:
         solver.set_bounds(self._on, 0, 1)
         if effort is not None and len(self._on) <= _MOST_FREE_SLOTS:
-            return solver.solve(limit, effort)
-        outcome = self._dive(limit)
+            return solver.solve(effort)
+        outcome = self._dive(solver)
         if effort is not None and outcome.values is not None:
             on, effort = outcome.values[self._on].round(), Effort(_ROUNDED_GAP, effort.nodes // 50)
             # Whole items may need a machine that fractions did without, or forbid one.
             for low, high in ((on, on), (on, 1), (0, 1)):
                 solver.set_bounds(self._on, low, high)
-                if (outcome := solver.solve(limit, effort)).status != "infeasible":
+                if (outcome := solver.solve(effort)).status != "infeasible":
                     break
         return outcome._replace(status="feasible") if outcome.status == "optimal" else outcome
 
-    def _dive(self, limit: Limit) -> Outcome:
+    def _dive(self, solver: Solver) -> Outcome:
         """Solve the relaxation, switch on the slots that are nearest to it, and repeat."""
-        outcome = self._solver.solve(limit, None)
+        outcome = solver.solve(None)
         while outcome.values is not None:
             on = outcome.values[self._on]
             partly = np.flatnonzero((on > 1e-4) & (on < 1 - 1e-4))
             if not len(partly):
                 break
             nearest = partly[np.argsort(-on[partly], kind="stable")[: 1 + len(partly) // 3]]
-            self._solver.set_bounds(self._on[nearest], 1, 1)
-            if (deeper := self._solver.solve(limit, None)).values is None:
+            solver.set_bounds(self._on[nearest], 1, 1)
+            if (deeper := solver.solve(None)).values is None:
                 outcome.values[self._on[partly]] = 1
                 break
             outcome = deeper

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined
 from simopt_cli.core.lanes import Lanes, floor, largest, load, total
 from simopt_cli.kinds.flow.dynamics import State, input_allows, room_allows
 from simopt_cli.kinds.flow.layout import Network
@@ -28,7 +28,7 @@ def new_watch(net: Network) -> Watch:
     )
 
 
-@compiled
+@inlined
 def observe_machine(
     net: Network, state: State, m: int, t: int, actual: Lanes, counted: Lanes, watch: Watch
 ) -> None:
@@ -45,7 +45,7 @@ def observe_machine(
     watch.machines[BLOCKED, m, t] += total(counted * (fitting < whole))
 
 
-@compiled
+@inlined
 def observe_stocks(net: Network, state: State, t: int, counted: Lanes, watch: Watch) -> None:
     """Call this after the period has ended."""
     for s in range(len(net.stocks)):

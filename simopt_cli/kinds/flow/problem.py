@@ -50,13 +50,13 @@ class FlowProblem:
         self._random_stocks = [floor.stocks[s] for s in layout.random_stocks(floor)]
         self._sources = len(floor.machines) + len(self._random_stocks)
         self.size = self._sources * floor.periods
-        self._search_precision = layout.search_precision(floor)
-        reals = {np.float64, self._search_precision}
+        self.search_precision = layout.search_precision(floor)
+        reals = {np.float64, self.search_precision}
         self.networks = {np.dtype(real): layout.network(floor, real) for real in reals}
         self._charges = {np.dtype(real): layout.charges(floor, self.ledger, real) for real in reals}
 
     def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
-        periods, real = self.floor.periods, np.float64 if exact else self._search_precision
+        periods, real = self.floor.periods, np.float64 if exact else self.search_precision
         draws = rows(len(blocks), _TILES_PER_BLOCK, periods, self._sources, real=real)
         for tiles, block in zip(draws, blocks, strict=True):
             for source, values in enumerate(self._draw_block(streams, block)):
@@ -108,13 +108,16 @@ class FlowProblem:
     def overview(self, plan: Floats, tally: Tally) -> Table:
         return details.Details(self.floor, plan, tally).overview()
 
+    def digests(self, plan: Floats, tally: Tally) -> dict[str, Table]:
+        return details.Details(self.floor, plan, tally).digests()
+
     def notes(self, tally: Tally) -> Iterator[str]:
         return details.overflows(self.floor, tally)
 
     def obvious_plan(self, limit: Limit) -> NamedPlan:
         from simopt_cli.kinds.flow.milp import NoiseFreeModel
 
-        solution = NoiseFreeModel(self.floor, self.prices).solve(limit)
+        solution = NoiseFreeModel(self.floor, self.prices, limit).solve()
         if solution is None:
             return NamedPlan(self.safe_plan(), "every machine flat out")
         if not solution.meets_demand:

@@ -1,0 +1,1 @@
+"""What the default adds to the paper: improving plans with the noise in view."""

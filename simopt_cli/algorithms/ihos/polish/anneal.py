@@ -10,9 +10,9 @@ from typing import NamedTuple
 from simopt_cli.algorithms.ihos.polish import moves
 from simopt_cli.algorithms.ihos.polish.merit import Penalty, charge, steepness
 from simopt_cli.algorithms.ihos.polish.risk import Gauge, Workspace, add_risks
-from simopt_cli.algorithms.ihos.polish.slots import Slots, machine_price
+from simopt_cli.algorithms.ihos.polish.slots import Slots, look_up, machine_price
 from simopt_cli.core.arrays import Floats, Ints, Reals
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import WIDTH
 from simopt_cli.kinds.flow.layout import Network
 
@@ -35,10 +35,10 @@ class Notes(NamedTuple):
     risks: Floats  # [2, group, demand, period]
     held: Floats  # [2, group]
     change: Floats  # [demand, period]: the summed difference of the risks so far
-    stats: Floats
+    worth: Floats  # [machine, period]: what more mean output adds to the merit, to first order
 
 
-@compiled
+@kernel
 def anneal(
     net: Network,
     slots: Slots,
@@ -49,6 +49,7 @@ def anneal(
     proposals: Proposals,
     notes: Notes,
     most_groups: int,
+    scr: float,
 ) -> tuple[int, int]:
     """Try proposals on `draws[group, tile]`, and return the plans and the groups simulated.
 
@@ -66,20 +67,17 @@ def anneal(
         _copy(plan, trial)
         m, t = divmod(proposals.slot[k], periods)
         moves.apply(proposals.move[k], slots, trial, m, t, proposals.dice[k])
-        changed, dearer = _compare_prices(slots, plan, trial)
-        if not changed:
+        changed, dearer, effect, doubt = _predict(slots, notes)
+        if not changed or dearer + effect - scr * doubt > proposals.allowance[k]:
             continue
         used, passed = _race(net, gauge, work, penalty, draws, notes, proposals.allowance[k] - dearer)
         tried, simulated = tried + 1, simulated + used
-        notes.stats[proposals.move[k], 0] += 1
-        notes.stats[proposals.move[k], 1] += used
         if passed:
-            notes.stats[proposals.move[k], 2] += 1
             _adopt(penalty, notes, groups * draws.shape[1] * WIDTH)
     return tried, simulated
 
 
-@compiled
+@inlined
 def _race(
     net: Network,
     gauge: Gauge,
@@ -102,12 +100,13 @@ def _race(
         rise = held / count
         for d in range(demands):
             for t in range(periods):
-                weight, load = penalty.weight[d, t], penalty.load[d, t]
+                load = penalty.load[d, t]
                 riskier = notes.risks[1, group, d, t] - notes.risks[0, group, d, t]
                 step = riskier * penalty.per_risk[d, t] / size
                 notes.change[d, t] += step
-                score += weight * steepness(load) * step
-                rise += weight * (charge(load + notes.change[d, t] / count) - charge(load))
+                score += steepness(penalty, d, t, load) * step
+                rise += charge(penalty, d, t, load + notes.change[d, t] / count)
+                rise -= charge(penalty, d, t, load)
         scores, squares = scores + score, squares + score * score
         if count >= _LEAST_GROUPS:
             variance = max(squares - scores * scores / count, 0.0) / (count - 1)
@@ -116,7 +115,7 @@ def _race(
     return len(draws), rise <= allowance
 
 
-@compiled
+@inlined
 def _sample(
     net: Network, gauge: Gauge, work: Workspace, draws: Reals, notes: Notes, which: int, group: int
 ) -> None:
@@ -125,19 +124,26 @@ def _sample(
     notes.held[which, group] = add_risks(net, gauge, work, notes.plans[which], draws[group], risks)
 
 
-@compiled
-def _compare_prices(slots: Slots, plan: Floats, trial: Floats) -> tuple[bool, float]:
-    changed, dearer = False, 0.0
+@inlined
+def _predict(slots: Slots, notes: Notes) -> tuple[bool, float, float, float]:
+    """Whether the trial differs, its machines' extra price, and the rest by slopes: net, gross."""
+    plan, trial = notes.plans[0], notes.plans[1]
+    changed, dearer, net, gross = False, 0.0, 0.0, 0.0
     for m in range(len(plan)):
+        touched = False
         for t in range(plan.shape[1]):
-            if abs(plan[m, t] - trial[m, t]) > 1e-9:
-                changed = True
-                dearer += machine_price(slots, trial, m) - machine_price(slots, plan, m)
-                break
-    return changed, dearer
+            if plan[m, t] != trial[m, t]:
+                touched = True
+                before = look_up(slots, slots.output, m, t, plan[m, t])
+                effect = (look_up(slots, slots.output, m, t, trial[m, t]) - before) * notes.worth[m, t]
+                net, gross = net + effect, gross + abs(effect)
+        if touched:
+            changed = True
+            dearer += machine_price(slots, trial, m) - machine_price(slots, plan, m)
+    return changed, dearer, net, gross
 
 
-@compiled
+@inlined
 def _adopt(penalty: Penalty, notes: Notes, size: int) -> None:
     groups = notes.held.shape[1]
     _copy(notes.plans[1], notes.plans[0])
@@ -149,14 +155,14 @@ def _adopt(penalty: Penalty, notes: Notes, size: int) -> None:
             penalty.load[d, t] += notes.change[d, t] / groups
 
 
-@compiled
+@inlined
 def _copy(source: Floats, target: Floats) -> None:
     for row in range(source.shape[0]):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@compiled
+@inlined
 def _fill(target: Floats, value: float) -> None:
     for row in range(target.shape[0]):
         for column in range(target.shape[1]):

@@ -1,33 +1,45 @@
 """The price that the polish puts on missing demand.
 
-For each demand and period it is `weight · load⁴ / 4`, where the load is the probability of a miss
-over the allowed one. As in the method of multipliers, the weights grow or shrink until every load
-is 1 or less.
+A period's load is its probability of a miss over the allowed one, and its price is
+`weight · load⁴ / 4 + wall · max(load − 1, 0)²`. As in the method of multipliers, the weights grow
+or shrink until no load is above 1. The wall rises as the search cools, so that it ends inside.
 """
 
 from typing import NamedTuple
 
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined, kernel
 
-# Beyond this load the penalty goes on straight, so that one bad period does not drown the others.
+# Beyond this load the price goes on straight, so that one bad period does not drown the others.
 _STEEPEST = 2.0
 
 
 class Penalty(NamedTuple):
-    """All are by [demand, period]."""
+    weight: Floats  # [demand, period]
+    wall: Floats  # [demand, period]
+    load: Floats  # [demand, period]: the current plan's, from a large sample
+    per_risk: Floats  # [demand, period]: how the load changes with the mean risk
 
-    weight: Floats
-    load: Floats  # the current plan's, from a large sample
-    per_risk: Floats  # how the load changes with the mean risk
 
-
-@compiled
-def charge(load: float) -> float:
+@inlined
+def charge(penalty: Penalty, d: int, t: int, load: float) -> float:
     bent = min(max(load, 0.0), _STEEPEST)
-    return bent**4 / 4 + max(load - _STEEPEST, 0.0) * _STEEPEST**3
+    curved = penalty.weight[d, t] * bent**4 / 4 + penalty.wall[d, t] * max(bent - 1, 0.0) ** 2
+    return float(curved + max(load - _STEEPEST, 0.0) * steepness(penalty, d, t, _STEEPEST))
 
 
-@compiled
-def steepness(load: float) -> float:
-    return min(max(load, 0.0), _STEEPEST) ** 3
+@inlined
+def steepness(penalty: Penalty, d: int, t: int, load: float) -> float:
+    bent = min(max(load, 0.0), _STEEPEST)
+    return float(penalty.weight[d, t] * bent**3 + 2 * penalty.wall[d, t] * max(bent - 1, 0.0))
+
+
+@kernel
+def appraise(penalty: Penalty, risk_prices: Floats) -> float:
+    """The whole penalty. This also fills in what one more unit of each mean risk would add."""
+    price = 0.0
+    for d in range(risk_prices.shape[0]):
+        for t in range(risk_prices.shape[1]):
+            price += charge(penalty, d, t, penalty.load[d, t])
+            risk_prices[d, t] = steepness(penalty, d, t, penalty.load[d, t]) * penalty.per_risk[d, t]
+    return price

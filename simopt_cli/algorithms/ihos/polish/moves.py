@@ -5,13 +5,13 @@
 
 from simopt_cli.algorithms.ihos.polish.slots import Slots, look_up, rate_for
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined
 
-DICE = 12
+DICE = 11
 NUDGE, TRANSFER, SWITCH_OFF, SWITCH_ON, RELOCATE, SWAP, SWAP_PERIODS, SLIDE = range(8)
 
 
-@compiled
+@inlined
 def apply(move: int, slots: Slots, plan: Floats, m: int, t: int, dice: Floats) -> None:
     """Change a plan around machine `m` in period `t`. A move that does not fit changes nothing."""
     peer, when = _pick_peer(slots, m, dice[0]), _pick_period(plan, t, dice[1], dice[2])
@@ -42,12 +42,12 @@ def apply(move: int, slots: Slots, plan: Floats, m: int, t: int, dice: Floats) -
             _swap(slots, plan, m, period, period + step)
 
 
-@compiled
+@inlined
 def _pick_peer(slots: Slots, m: int, die: float) -> int:
     return int(slots.peers[slots.first_peer[m] + int(die * slots.peer_count[m])])
 
 
-@compiled
+@inlined
 def _pick_period(plan: Floats, t: int, reach: float, side: float) -> int:
     """Mostly near `t`, now and then anywhere."""
     periods = plan.shape[1]
@@ -55,33 +55,34 @@ def _pick_period(plan: Floats, t: int, reach: float, side: float) -> int:
     return int(min(max(t + (distance if side < 0.5 else -distance), 0), periods - 1))
 
 
-@compiled
+@inlined
 def _output(slots: Slots, plan: Floats, m: int, t: int) -> float:
     return look_up(slots, slots.output, m, t, plan[m, t])
 
 
-@compiled
+@inlined
 def _set(slots: Slots, plan: Floats, m: int, t: int, rate: float) -> float:
     """Plan the nearest allowed rate, and return the output that this gains."""
     before = _output(slots, plan, m, t)
-    plan[m, t] = min(max(rate, slots.low[m]), slots.high[m, t]) if rate > 0 else 0.0
+    rounded = round(rate * slots.grid[m]) / slots.grid[m]
+    plan[m, t] = min(max(rounded, slots.low[m]), slots.high[m, t]) if rate > 0 else 0.0
     return _output(slots, plan, m, t) - before
 
 
-@compiled
+@inlined
 def _add_output(slots: Slots, plan: Floats, m: int, t: int, amount: float) -> float:
     rate = rate_for(slots, m, t, _output(slots, plan, m, t) + amount)
     return _set(slots, plan, m, t, rate)
 
 
-@compiled
+@inlined
 def _swap(slots: Slots, plan: Floats, m: int, t: int, other: int) -> None:
     first, second = plan[m, t], plan[m, other]
     _set(slots, plan, m, t, second)
     _set(slots, plan, m, other, first)
 
 
-@compiled
+@inlined
 def _nudge(slots: Slots, plan: Floats, m: int, t: int, dice: Floats) -> None:
     if dice[3] < 0.15:
         rate = slots.high[m, t]
@@ -90,11 +91,11 @@ def _nudge(slots: Slots, plan: Floats, m: int, t: int, dice: Floats) -> None:
     elif slots.lumpy[m] and dice[3] < 0.8:
         rate = round(plan[m, t]) + int(dice[4] * 3) - 1.0
     else:
-        rate = plan[m, t] + slots.spread[m] * (2 * dice[4] - 1) * 1.5 * dice[3]
+        rate = plan[m, t] + slots.spread[m] * (2 * dice[4] - 1) * 1.5 * 0.03 ** (dice[10] ** 2)
     _set(slots, plan, m, t, max(rate, slots.low[m]))
 
 
-@compiled
+@inlined
 def _fresh_rate(slots: Slots, m: int, t: int, dice: Floats) -> float:
     rate = slots.thrifty[m] * (1.0 if dice[3] < 0.6 else 0.6 + 0.8 * dice[4])
     if dice[3] < 0.25:
@@ -102,7 +103,7 @@ def _fresh_rate(slots: Slots, m: int, t: int, dice: Floats) -> float:
     return float(max(round(rate), 1) if slots.lumpy[m] else rate)
 
 
-@compiled
+@inlined
 def _spread(slots: Slots, plan: Floats, m: int, t: int, amount: float, dice: Floats) -> None:
     """Have the other running slots that fill the same stock around period `t` add `amount`."""
     periods = plan.shape[1]

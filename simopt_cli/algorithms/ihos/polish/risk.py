@@ -6,10 +6,12 @@ slowly on from there, so that even a hopeless plan has a direction in which to i
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simopt_cli.core.arrays import Floats, Reals
-from simopt_cli.core.compiled import compiled
-from simopt_cli.core.lanes import Lanes, load, store, total
-from simopt_cli.kinds.flow.dynamics import State, actual_rate, begin, end_period, run_machine
+from simopt_cli.core.compiled import inlined, kernel
+from simopt_cli.core.lanes import Lanes, load, rows, store, total
+from simopt_cli.kinds.flow.dynamics import State, actual_rate, begin, end_period, new_state, run_machine
 from simopt_cli.kinds.flow.layout import Network
 
 _TAIL_SLOPE = 0.05
@@ -33,13 +35,30 @@ class Workspace(NamedTuple):
     held: Reals  # [1]: the price of holding so far
 
 
-@compiled
+def new_gauge(net: Network, holding: Reals) -> Gauge:
+    shape, real = (len(net.demands), len(net.max_rate)), net.max_rate.dtype
+    return Gauge(np.zeros(shape, real), np.ones(shape, real), holding)
+
+
+def new_workspace(net: Network) -> Workspace:
+    worst, missed = rows(2, len(net.demands), real=net.max_rate.dtype)
+    return Workspace(new_state(net), worst, missed, rows(1, real=net.max_rate.dtype))
+
+
+def as_means(sums: Floats, count: int) -> Floats:
+    """A survey's sums as means, with the position's variance in place of its square."""
+    means = sums / count
+    means[SQUARE] = np.maximum(means[SQUARE] - means[POSITION] ** 2, 0)
+    return means
+
+
+@inlined
 def ramp(gauge: Gauge, d: int, t: int, position: Lanes) -> Lanes:
     depth = max(gauge.top[d, t] - position, 0) * gauge.slope[d, t]
     return min(depth, depth * _TAIL_SLOPE + (1 - _TAIL_SLOPE))
 
 
-@compiled
+@inlined
 def start_tile(net: Network, work: Workspace) -> None:
     begin(net, work.state)
     store(work.held, 0, 0)
@@ -48,7 +67,7 @@ def start_tile(net: Network, work: Workspace) -> None:
         store(work.missed, d, 0)
 
 
-@compiled
+@inlined
 def _run_period(
     net: Network, gauge: Gauge, work: Workspace, plan: Floats, t: int, noise: Reals
 ) -> None:
@@ -63,8 +82,8 @@ def _run_period(
     store(work.held, 0, held)
 
 
-@compiled
-def risk_now(net: Network, gauge: Gauge, work: Workspace, d: int, t: int) -> Lanes:
+@inlined
+def _risk_now(net: Network, gauge: Gauge, work: Workspace, d: int, t: int) -> Lanes:
     risk = ramp(gauge, d, t, load(work.state.position, net.demands[d]["stock"]))
     if net.demands[d]["joint"]:
         risk = max(risk, load(work.worst, d))
@@ -72,7 +91,7 @@ def risk_now(net: Network, gauge: Gauge, work: Workspace, d: int, t: int) -> Lan
     return risk
 
 
-@compiled
+@inlined
 def add_risks(
     net: Network, gauge: Gauge, work: Workspace, plan: Floats, draws: Reals, risks: Floats
 ) -> float:
@@ -83,12 +102,12 @@ def add_risks(
         for t in range(plan.shape[1]):
             _run_period(net, gauge, work, plan, t, draws[tile, t])
             for d in range(len(net.demands)):
-                risks[d, t] += total(risk_now(net, gauge, work, d, t))
+                risks[d, t] += total(_risk_now(net, gauge, work, d, t))
         held += total(load(work.held, 0))
     return held
 
 
-@compiled
+@kernel
 def survey(
     net: Network, gauge: Gauge, work: Workspace, plan: Floats, draws: Reals, sums: Floats
 ) -> float:
@@ -98,15 +117,20 @@ def survey(
         start_tile(net, work)
         for t in range(plan.shape[1]):
             _run_period(net, gauge, work, plan, t, draws[tile, t])
-            for d in range(len(net.demands)):
-                position = load(work.state.position, net.demands[d]["stock"])
-                missed = position < -net.tolerance
-                if net.demands[d]["joint"]:
-                    missed = max(missed, load(work.missed, d))
-                    store(work.missed, d, missed)
-                sums[RISK, d, t] += total(risk_now(net, gauge, work, d, t))
-                sums[MISSED, d, t] += total(missed)
-                sums[POSITION, d, t] += total(position)
-                sums[SQUARE, d, t] += total(position * position)
+            add_readings(net, gauge, work, t, sums)
         held += total(load(work.held, 0))
     return held
+
+
+@inlined
+def add_readings(net: Network, gauge: Gauge, work: Workspace, t: int, sums: Floats) -> None:
+    for d in range(len(net.demands)):
+        position = load(work.state.position, net.demands[d]["stock"])
+        missed = position < -net.tolerance
+        if net.demands[d]["joint"]:
+            missed = max(missed, load(work.missed, d))
+            store(work.missed, d, missed)
+        sums[RISK, d, t] += total(_risk_now(net, gauge, work, d, t))
+        sums[MISSED, d, t] += total(missed)
+        sums[POSITION, d, t] += total(position)
+        sums[SQUARE, d, t] += total(position * position)

@@ -7,9 +7,9 @@ is split evenly where several were. This costs about three simulations, however 
 
 from typing import NamedTuple
 
-from simopt_cli.algorithms.ihos.polish.risk import Gauge, Workspace, ramp, risk_now, start_tile
+from simopt_cli.algorithms.ihos.polish.risk import Gauge, Workspace, add_readings, ramp, start_tile
 from simopt_cli.core.arrays import Floats, Reals
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import Lanes, floor, load, rows, store, total
 from simopt_cli.kinds.flow.dynamics import (
     actual_rate,
@@ -51,18 +51,24 @@ def new_tape(net: Network) -> Tape:
     )
 
 
-@compiled
+@kernel
 def add_slopes(
     net: Network,
     gauge: Gauge,
     work: Workspace,
     tape: Tape,
     plan: Floats,
+    duty: Floats,
     draws: Reals,
     weights: Floats,
     slopes: Floats,
+    sums: Floats,
 ) -> None:
-    """Add each replication's slopes of `Σ weights · risks + holding` to `slopes[machine, t]`."""
+    """Add up the slopes of `Σ weights · risks + holding`, and the readings of a `survey`.
+
+    A slot's `duty` scales its actual rate: between 0 and 1, it is partly switched on.
+    `slopes[0]` is along the planned rates, for a duty of 1, and `slopes[1]` along the duties.
+    """
     machines, periods = plan.shape
     for tile in range(len(draws)):
         start_tile(net, work)
@@ -70,23 +76,26 @@ def add_slopes(
             noise = draws[tile, t]
             for m in range(machines):
                 if plan[m, t] > 0:
-                    _run_and_note(net, work, tape, m, t, actual_rate(net, m, t, plan[m, t], noise))
+                    actual = actual_rate(net, m, t, plan[m, t], noise)
+                    _run_and_note(net, work, tape, m, t, actual * duty[m, t])
             end_period(net, work.state, t, noise)
             _note_stocks(net, gauge, work, tape, t)
+            add_readings(net, gauge, work, t, sums)
 
         _clear(tape)
         for t in range(periods - 1, -1, -1):
             _undo_end_of_period(net, gauge, tape, t, weights)
             for m in range(machines - 1, -1, -1):
                 if plan[m, t] > 0:
-                    rate = load(draws[tile, t], m) + plan[m, t]
-                    uncut = (rate > 0) * (rate <= net.max_rate[t, m])
-                    slopes[m, t] += total(_undo_machine(net, tape, m, t) * uncut)
+                    slope = _undo_machine(net, tape, m, t)
+                    rate, top = load(draws[tile, t], m) + plan[m, t], net.max_rate[t, m]
+                    slopes[0, m, t] += total(slope * (rate > 0) * (rate <= top))
+                    slopes[1, m, t] += total(slope * min(max(rate, 0), top))
             if t > 0:
                 _undo_start_of_period(net, tape, t)
 
 
-@compiled
+@inlined
 def _run_and_note(net: Network, work: Workspace, tape: Tape, m: int, t: int, actual: Lanes) -> None:
     machine, state = net.machines[m], work.state
     links = range(machine["first_link"], machine["end_link"])
@@ -108,7 +117,7 @@ def _run_and_note(net: Network, work: Workspace, tape: Tape, m: int, t: int, act
         store(tape.by_input[t], k, part * (load(tape.by_input[t], k) <= made))
 
 
-@compiled
+@inlined
 def _note_stocks(net: Network, gauge: Gauge, work: Workspace, tape: Tape, t: int) -> None:
     for s in range(len(net.stocks)):
         store(tape.stocked[t], s, load(work.state.position, s) >= -net.tolerance)
@@ -116,17 +125,17 @@ def _note_stocks(net: Network, gauge: Gauge, work: Workspace, tape: Tape, t: int
         position = load(work.state.position, net.demands[d]["stock"])
         fall = ramp(gauge, d, t, position - 0.5) - ramp(gauge, d, t, position + 0.5)
         store(tape.pull[t], d, fall)
-        store(tape.peak[t], d, ramp(gauge, d, t, position) >= risk_now(net, gauge, work, d, t))
+        store(tape.peak[t], d, ramp(gauge, d, t, position) >= load(work.worst, d))
 
 
-@compiled
+@inlined
 def _clear(tape: Tape) -> None:
     for array in (tape.position, tape.carried, tape.pending):
         for row in range(len(array)):
             store(array, row, 0)
 
 
-@compiled
+@inlined
 def _undo_end_of_period(net: Network, gauge: Gauge, tape: Tape, t: int, weights: Floats) -> None:
     for d in range(len(net.demands)):
         s, peak = net.demands[d]["stock"], load(tape.peak[t], d)
@@ -141,7 +150,7 @@ def _undo_end_of_period(net: Network, gauge: Gauge, tape: Tape, t: int, weights:
         store(tape.shared, s, 0)
 
 
-@compiled
+@inlined
 def _undo_machine(net: Network, tape: Tape, m: int, t: int) -> Lanes:
     """Returns the slope along the machine's work."""
     machine = net.machines[m]
@@ -166,7 +175,7 @@ def _undo_machine(net: Network, tape: Tape, m: int, t: int) -> Lanes:
     return slope
 
 
-@compiled
+@inlined
 def _undo_start_of_period(net: Network, tape: Tape, t: int) -> None:
     for s in range(len(net.stocks)):
         later = load(tape.position, s)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simopt_cli.core.arrays import Bools, Floats, Ints
-from simopt_cli.core.compiled import compiled
+from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.kinds.flow.floor import Floor
 from simopt_cli.kinds.flow.ledger import Prices
 
@@ -23,6 +23,7 @@ _SMOOTH_RATE = 50
 class Slots(NamedTuple):
     low: Floats  # [machine]: the lowest rate while it runs
     high: Floats  # [machine, period]
+    grid: Floats  # [machine]: rates are planned in steps of one over this
     table: Ints  # [machine, period]: its row in the three tables
     steps_per_rate: Floats  # [table]
     price: Floats  # [table, step]: the mean price of a period at a planned rate
@@ -60,6 +61,7 @@ def tabulate(floor: Floor, prices: Prices) -> Slots:
     return Slots(
         low=np.array([machine.lowest for machine in machines]),
         high=np.array([machine.highest for machine in machines]),
+        grid=np.array([10.0**machine.decimals for machine in machines]),
         table=table,
         steps_per_rate=_STEPS / np.array(tops),
         price=np.array(price),
@@ -74,7 +76,7 @@ def tabulate(floor: Floor, prices: Prices) -> Slots:
     )
 
 
-@compiled
+@inlined
 def look_up(slots: Slots, values: Floats, m: int, t: int, rate: float) -> float:
     """The price or the output of a slot at a planned rate."""
     if rate <= 0:
@@ -86,7 +88,7 @@ def look_up(slots: Slots, values: Floats, m: int, t: int, rate: float) -> float:
     return float(below + (place - step) * (values[row, step + 1] - below))
 
 
-@compiled
+@inlined
 def rate_for(slots: Slots, m: int, t: int, output: float) -> float:
     """The allowed running rate whose mean output is nearest to `output`."""
     row, below, above = slots.table[m, t], 0, _STEPS
@@ -101,7 +103,7 @@ def rate_for(slots: Slots, m: int, t: int, output: float) -> float:
     return float(min(max(rate, slots.low[m]), slots.high[m, t]))
 
 
-@compiled
+@inlined
 def machine_price(slots: Slots, plan: Floats, m: int) -> float:
     """The mean of one machine's own charges under a plan."""
     price = 0.0
@@ -113,7 +115,7 @@ def machine_price(slots: Slots, plan: Floats, m: int) -> float:
     return price
 
 
-@compiled
+@kernel
 def plan_price(slots: Slots, plan: Floats) -> float:
     price = 0.0
     for m in range(len(plan)):
@@ -121,9 +123,18 @@ def plan_price(slots: Slots, plan: Floats) -> float:
     return price
 
 
-def price_slopes(slots: Slots, plan: Floats) -> Floats:
-    """How each running slot's price changes with its rate."""
+def prices_and_slopes(slots: Slots, rates: Floats) -> tuple[Floats, Floats]:
+    """Each slot's price while it runs, and how that changes with its rate."""
+    return _interpolate(slots, slots.price, rates)
+
+
+def outputs(slots: Slots, rates: Floats) -> Floats:
+    return _interpolate(slots, slots.output, rates)[0]
+
+
+def _interpolate(slots: Slots, values: Floats, rates: Floats) -> tuple[Floats, Floats]:
     per_rate = slots.steps_per_rate[slots.table]
-    step = np.minimum(plan * per_rate, _STEPS - 1).astype(int)
-    slopes: Floats = slots.price[slots.table, step + 1] - slots.price[slots.table, step]
-    return slopes * per_rate
+    step = np.minimum(rates * per_rate, _STEPS - 1).astype(int)
+    below = values[slots.table, step]
+    rise = values[slots.table, step + 1] - below
+    return below + (rates * per_rate - step) * rise, rise * per_rate

@@ -1,0 +1,54 @@
+"""Phase 2 (Algorithm 4): spend replications where they decide which stored run is cheapest."""
+
+import numpy as np
+
+from simopt_cli.algorithms.ihos.store import Run, Store
+from simopt_cli.core.arrays import Floats, Ints
+
+
+def refine(store: Store, threshold: int, share: float) -> None:
+    """Spend `threshold` replications, or a share of the time and budget that are left."""
+    evaluator, settings = store.evaluator, store.settings
+    pace, start = evaluator.pace(share), evaluator.replications
+    metric = evaluator.problem.metrics.index(evaluator.problem.objectives[0].metric)
+
+    while threshold and store.stored and (done := pace((evaluator.replications - start) / threshold)) < 1:
+        evaluator.report("allocating", done)
+        first = _cheapest_accepted(store)
+        runs = list(store.stored)
+        weights = np.ones(len(runs))
+        if settings.allocation == "ocba" and len(runs) > 1:
+            means = np.array([evaluator.objective(run.tally) for run in runs])
+            variances = np.array([run.tally.sd[metric] ** 2 / run.tally.count for run in runs])
+            weights = ocba_weights(means, variances, runs.index(first) if first else None)
+        for run, count in zip(runs, apportion(settings.budget_delta, weights).tolist(), strict=True):
+            if count:
+                store.simulate(run.plan, count)
+                store.settle(run, count)
+
+
+def _cheapest_accepted(store: Store) -> Run | None:
+    """Lines 3 to 10: settle the runs from the cheapest up, until one is accepted."""
+    for run in sorted(store.stored, key=lambda run: store.evaluator.objective(run.tally)):
+        store.settle(run, store.settings.replications)
+        if store.accepted(run):
+            return run
+    return None
+
+
+def ocba_weights(means: Floats, variances: Floats, first: int | None) -> Floats:
+    """Line 13: each mean's variance, over its squared distance from the boundary.
+
+    The boundary lies halfway between the first run and the cheapest of the others.
+    """
+    first = int(means.argmin()) if first is None else first
+    boundary = (means[first] + np.delete(means, first).min()) / 2
+    distances = np.maximum(np.abs(means - boundary), 1e-9 * (1 + abs(boundary)))
+    weights: Floats = variances / distances**2
+    return weights if weights.any() else np.ones(len(means))
+
+
+def apportion(total: int, weights: Floats) -> Ints:
+    """Whole shares that add up to the total, each within 1 of its exact share."""
+    edges = np.round(np.cumsum(weights) / weights.sum() * total)
+    return np.diff(edges, prepend=0).astype(np.int64)

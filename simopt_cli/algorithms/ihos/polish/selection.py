@@ -1,0 +1,78 @@
+"""Which of the plans that the polish has seen go before the final check.
+
+Readings from the bank flatter a plan, since it was fitted to those draws and picked for its
+reading. So the promising plans are measured again, together, on selection draws.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from simopt_cli.algorithms.ihos.polish.walker import Reading, O
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.evaluator import Evaluator
+from simopt_cli.core.statistics import wilson, z_score
+from simopt_cli.core.streams import BLOCK, SELECTION
+
+# A plan is proposed if it should pass the final check with this many standard errors to spare.
+_SPARE = 1.3
+_MOST_PLANS = 14
+
+
+class Selection:
+    def __init__(self, evaluator: Evaluator, starts: list[Floats]) -> None:
+        self._evaluator = evaluator
+        self._extras = [*starts[:2], evaluator.problem.safe_plan()]
+        self._readings: dict[bytes, Reading] = {}
+        self.aim = self._needed(evaluator.bar.replications, _SPARE)
+
+    def consider(self, reading: Reading) -> None:
+        """Keep a plan in mind, and offer it at once if it is clearly the best so far."""
+        key, best = reading.plan.tobytes(), self._evaluator.shortlist.best
+        self._readings[key] = reading
+        probability = 1 - reading.missed.ravel()
+        sure = bool((probability >= self._needed(reading.replications, 2.0)).all())
+        if best is None or not best.accepted or (sure and reading.price < best.objective):
+            self._evaluator.offer(reading.plan.ravel(), reading.price, probability, sure)
+
+    def decide(self) -> None:
+        """Measure the contenders, and offer them in place of all earlier offers."""
+        evaluator, best = self._evaluator, self._evaluator.shortlist.best
+        evaluator.report("selecting", 0)
+        plans = [reading.plan.ravel() for reading in self._contenders()]
+        plans += [*self._extras, *([best.plan] if best else [])]
+        plans = list({plan.tobytes(): plan for plan in plans}.values())
+        count = int(min(evaluator.bar.replications, evaluator.budget_left / len(plans)))
+        if count < 1:
+            return
+        tallies = evaluator.estimate(plans, count, SELECTION)
+        needed = self._needed(tallies[0].count, _SPARE)
+        evaluator.shortlist.clear()
+        for plan, tally in zip(plans, tallies, strict=True):
+            accepted = bool((tally.probability >= needed).all())
+            if O.get("log"): print(tally.count, evaluator.objective(tally), tally.probability.min(), accepted)
+            evaluator.offer(plan, evaluator.objective(tally), tally.probability, accepted)
+
+    def _contenders(self) -> list[Reading]:
+        """The cheapest plan under each of a range of loads, by a cautious reading of them."""
+        readings = sorted(self._readings.values(), key=lambda reading: reading.price)
+        allowed = np.maximum(1 - self.aim, 1e-9)
+        loads = np.array([self._cautious_load(reading, allowed) for reading in readings])
+        limits = [1.06, 1.04, 1.02, 1.0, 0.98, 0.96, 0.93, 0.9, 0.85, 0.75, 0.6, 0.4]
+        chosen = {int(np.argmax(loads <= max(limit, loads.min()))) for limit in limits if readings}
+        return [readings[k] for k in sorted(chosen)]
+
+    def _cautious_load(self, reading: Reading, allowed: Floats) -> float:
+        missed = reading.missed.ravel()
+        error = np.sqrt((missed + 1 / reading.replications) / reading.replications)
+        return float(((missed + 2 * error * self._evaluator.problem.noisy) / allowed).max(initial=0))
+
+    def _needed(self, replications: int, spare: float) -> Floats:
+        """The probabilities that a sample of this size must show."""
+        required, bar = self._evaluator.required, self._evaluator.bar
+        if not self._evaluator.problem.noisy:
+            return np.ones_like(required)
+        to_pass = wilson(required, bar.replications, z_score(bar.error_rate))
+        both = 1 / (1 / bar.replications + 1 / replications)
+        return wilson(to_pass, both, spare)

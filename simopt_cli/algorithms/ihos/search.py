@@ -1,0 +1,41 @@
+"""IHOS from start to finish."""
+
+import math
+
+from simopt_cli.algorithms.ihos.collect import collect
+from simopt_cli.algorithms.ihos.ocba import refine
+from simopt_cli.algorithms.ihos.settings import IhosSettings
+from simopt_cli.algorithms.ihos.store import Store
+from simopt_cli.core.evaluator import Evaluator
+from simopt_cli.kinds.flow.highs import Effort
+from simopt_cli.kinds.flow.milp import THOROUGH
+from simopt_cli.kinds.flow.problem import FlowProblem
+
+# Table 1, for a config that switches the polish off and leaves these out.
+_ITERATIONS, _THRESHOLD = 1000, 2_000_000
+# Before a polish, whole items are worth solving for only up to this many slots.
+_SMALL_FLOOR = 100
+
+
+def search(evaluator: Evaluator, settings: IhosSettings) -> None:
+    problem = evaluator.problem
+    assert isinstance(problem, FlowProblem)
+    store, effort = Store(evaluator, settings), Effort(settings.mip_gap, settings.mip_nodes)
+    if not settings.polish:
+        threshold = _THRESHOLD if settings.budget_threshold is None else settings.budget_threshold
+        collect(problem, store, settings.iterations or _ITERATIONS, effort, share=0.8)
+        refine(store, threshold, share=1.0)
+        return
+
+    slots = math.prod(problem.floor.shape)
+    if problem.noisy:
+        iterations = settings.iterations or min(max(1000 // slots, 1), 4)
+        collect(problem, store, iterations, effort if slots <= _SMALL_FLOOR else None, share=0.25)
+        refine(store, settings.budget_threshold or 0, share=0.25)
+    elif collect(problem, store, 1, THOROUGH, share=0.7):
+        return  # Without noise, the program's optimum is the answer.
+
+    from simopt_cli.algorithms.ihos.polish.schedule import polish
+
+    known = [candidate.plan for candidate in evaluator.shortlist]
+    polish(problem, evaluator, known or [problem.safe_plan()], settings.effort)

@@ -1,0 +1,61 @@
+"""`simopt optimize`."""
+
+from typing import Annotated
+
+import typer
+
+from simopt_cli import api
+from simopt_cli.cli import options
+from simopt_cli.cli.console import progress_display
+from simopt_cli.cli.exits import guarded, interruptible
+from simopt_cli.cli.running import deliver, load_model, output_folder
+
+
+def optimize(
+    context: typer.Context,
+    model: options.Model,
+    algo: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The algorithm.", show_default="the kind's own"),
+    ] = None,
+    config: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The algorithm's settings, or a bundled config's name."),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The most for the whole run, final check included."),
+    ] = None,
+    budget: Annotated[
+        int | None, typer.Option(metavar="N", help="The most replications for the search.")
+    ] = None,
+    assignments: options.Set = None,
+    scenarios: options.Scenario = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    debug: options.Debug = False,
+) -> None:
+    """Search for the best plan, and check it on draws that the search never saw.
+
+    Example: simopt optimize sand-and-cut --algo ihos --time-limit 10
+    """
+    with guarded(context, debug), interruptible() as interrupt:
+        loaded = load_model(model, assignments, scenarios)
+        folder = output_folder(out, loaded, "optimize")
+        with progress_display(quiet) as on_progress:
+            result = api.optimize(
+                loaded,
+                algo,
+                config=config,
+                time_limit=time_limit,
+                budget=budget,
+                seed=seed,
+                workers=workers,
+                on_progress=on_progress,
+                interrupt=interrupt,
+                clock=context.obj.clock,
+            )
+        raise typer.Exit(deliver(result, folder, as_json, quiet, must_pass=True))

@@ -1,0 +1,58 @@
+"""The arguments that the commands which run a model share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_SHARED = "Shared options"
+
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change the model for this run. May be repeated.",
+        rich_help_panel=_SHARED,
+    ),
+]
+Scenario = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--scenario",
+        metavar="NAME",
+        help="Apply one of the model's scenarios. May be repeated.",
+        rich_help_panel=_SHARED,
+    ),
+]
+Seed = Annotated[
+    int, typer.Option(metavar="N", help="Chooses all random draws.", rich_help_panel=_SHARED)
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Threads to use.", show_default="all cores", rich_help_panel=_SHARED
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        help="Where to write the results.",
+        show_default="results/<model>-<command>",
+        rich_help_panel=_SHARED,
+    ),
+]
+Json = Annotated[
+    bool,
+    typer.Option("--json", help="Print result.json and nothing else.", rich_help_panel=_SHARED),
+]
+Quiet = Annotated[
+    bool, typer.Option("--quiet", "-q", help="Print only what fails.", rich_help_panel=_SHARED)
+]
+Debug = Annotated[
+    bool, typer.Option("--debug", help="Show the trace of a failure.", rich_help_panel=_SHARED)
+]

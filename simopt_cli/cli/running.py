@@ -1,0 +1,46 @@
+"""What `simulate` and `optimize` do before and after their job."""
+
+import sys
+from pathlib import Path
+
+from rich.console import Console
+
+from simopt_cli import api
+from simopt_cli.cli.console import say
+from simopt_cli.cli.exits import Exit
+from simopt_cli.core.result import Result
+from simopt_cli.files.output import ensure_writable
+from simopt_cli.files.overrides import parse_assignments
+from simopt_cli.report import result_files, terminal
+from simopt_cli.studies.loading import LoadedModel
+
+
+def load_model(model: str, assignments: list[str] | None, scenarios: list[str] | None) -> LoadedModel:
+    return api.load(model, scenarios=scenarios or (), overrides=parse_assignments(assignments or ()))
+
+
+def output_folder(out: Path | None, loaded: LoadedModel, command: str) -> Path:
+    folder = out or Path("results", f"{loaded.path.stem}-{command}")
+    ensure_writable(folder)
+    return folder
+
+
+def deliver(result: Result, folder: Path, as_json: bool, quiet: bool, must_pass: bool) -> Exit:
+    """Write the files first: nothing that happens to the terminal can lose them."""
+    api.save(result, folder)
+    if as_json:
+        sys.stdout.write(result_files.to_json(result))
+        sys.stdout.flush()
+    elif not quiet:
+        console = Console()
+        for part in terminal.summary(result, console.width):
+            console.print(part)
+    for note in () if quiet else result.notes:
+        say(f"Note: {note}", "yellow")
+    for failure in result.failures if must_pass or not quiet else ():
+        say(failure, "red")
+    if not quiet:
+        say(f"Results are in {folder}")
+    if result.interrupted:
+        return Exit.INTERRUPTED
+    return Exit.NOT_MET if must_pass and result.status != "feasible" else Exit.DONE

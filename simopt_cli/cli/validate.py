@@ -1,0 +1,56 @@
+"""`simopt validate`."""
+
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from simopt_cli.cli import options
+from simopt_cli.cli.console import say
+from simopt_cli.cli.exits import Exit, guarded, report_faults
+from simopt_cli.cli.running import load_model
+from simopt_cli.core.errors import InputError
+from simopt_cli.report.terminal import plain
+from simopt_cli.studies import configs, loading
+
+
+def validate(
+    context: typer.Context,
+    models: Annotated[
+        list[str],
+        typer.Argument(metavar="MODEL...", help="Model or config files, or bundled examples."),
+    ],
+    assignments: options.Set = None,
+    scenarios: options.Scenario = None,
+    quiet: options.Quiet = False,
+    debug: options.Debug = False,
+) -> None:
+    """Check models, with each of their scenarios, and run nothing.
+
+    Example: simopt validate models/*.yaml
+    """
+    with guarded(context, debug):
+        code = Exit.DONE
+        for name in models:
+            try:
+                description, notes = _check(name, assignments, scenarios)
+            except InputError as error:
+                report_faults(error)
+                code = Exit.BAD_INPUT
+                continue
+            if not quiet:
+                Console().print(plain(f"{name}: valid {description}"), soft_wrap=True)
+                for note in notes:
+                    say(f"Note: {note}", "yellow")
+        raise typer.Exit(code)
+
+
+def _check(
+    name: str, assignments: list[str] | None, scenarios: list[str] | None
+) -> tuple[str, list[str]]:
+    if configs.is_config(name):
+        return f"config for {configs.read_config(name).settings.algorithm}", []
+    loaded = load_model(name, assignments, scenarios)
+    if not assignments and not scenarios:
+        loading.check_scenarios(loaded)
+    return f"{loaded.model.kind} model with {loaded.model.summary()}", list(loaded.model.notes())

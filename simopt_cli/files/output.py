@@ -1,0 +1,42 @@
+"""Writes files so that a reader sees the old one or the new one, never a part."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from simopt_cli.core.errors import Fault, InputError, SimoptError
+
+
+def ensure_writable(folder: Path) -> None:
+    """Refuse a folder that could not be written, without creating anything."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(Fault(f"{existing} is a file, not a folder.", f"--out {folder}"))
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        message = f"cannot be written: {error.strerror}."
+        raise InputError(Fault(message, f"--out {folder}")) from None
+
+
+def write_files(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write all files aside, then move them into place in order. A failed write changes nothing."""
+    drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            if (folder / name).is_dir():
+                raise SimoptError(f"cannot write the results: {folder / name} is a folder.")
+            with drafts[name].open("wb") as file:
+                file.write(text.encode(errors="replace"))
+                file.flush()
+                os.fsync(file.fileno())
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    except OSError as error:
+        raise SimoptError(f"cannot write the results to {folder}: {error.strerror}.") from error
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()

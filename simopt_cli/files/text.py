@@ -1,0 +1,46 @@
+"""The one place where bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from simopt_cli.core.errors import Fault, InputError
+
+LARGEST_FILE = 64 * 2**20
+
+# UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, source: str) -> str:
+    """A file's text with plain line ends. `source` names the file in messages."""
+    try:
+        if path.is_dir():
+            raise InputError(Fault("is a folder, not a file.", source))
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(Fault(f"cannot be read: {error.strerror}.", source)) from None
+    if len(raw) > LARGEST_FILE:
+        raise InputError(Fault(f"is above the limit of {LARGEST_FILE >> 20} MB.", source))
+    text = _decode(raw)
+    if text is None or "\0" in text:
+        raise InputError(Fault("is not a text file. Save it as UTF-8 text.", source))
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _decode(raw: bytes) -> str | None:
+    encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
+    if not encodings and raw.count(0) > len(raw) / 4:
+        encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return raw.decode(encoding).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+    return None

@@ -1,0 +1,75 @@
+"""A result as a folder: `result.json`, and CSV files beside it."""
+
+import json
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from simopt_cli.core.result import Result
+from simopt_cli.core.table import Table
+from simopt_cli.files.output import write_files
+from simopt_cli.files.tables import format_csv
+
+
+def save(result: Result, folder: Path) -> list[Path]:
+    """Replace an earlier result in the folder. Files that it did not list are left alone."""
+    earlier = _files_of_earlier_result(folder)
+    texts = {name: _spreadsheet_text(table) for name, table in _tables(result).items()}
+    texts["result.json"] = to_json(result)  # It comes last, so it vouches for the others.
+    write_files(folder, texts)
+    for name in earlier - texts.keys():
+        with suppress(OSError):
+            (folder / name).unlink()
+    return [folder / name for name in texts]
+
+
+def to_json(result: Result) -> str:
+    data = result.to_dict()
+    data["run"] = data["run"] | {"files": list(_tables(result))}
+    return _layout(data, 0) + "\n"
+
+
+def _layout(value: Any, depth: int) -> str:
+    """Indented, but with a list of numbers or a flat record on one line."""
+    members = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not any(isinstance(member, dict | list) for member in members):
+        return json.dumps(value, allow_nan=False)
+    lines = [_layout(member, depth + 1) for member in members]
+    if isinstance(value, dict):
+        lines = [f"{json.dumps(key)}: {line}" for key, line in zip(value, lines, strict=True)]
+    (opening, closing), indent = "{}" if isinstance(value, dict) else "[]", "\n" + "  " * depth
+    return f"{opening}{indent}  " + f",{indent}  ".join(lines) + f"{indent}{closing}"
+
+
+def _tables(result: Result) -> dict[str, Table]:
+    metrics = [(name, m.mean, m.low, m.high, m.sd) for name, m in result.metrics.items()]
+    constraints = [
+        (name, c.met, c.required, c.probability, c.lower_bound, c.upper_bound)
+        for name, c in result.constraints.items()
+    ]
+    tables = {
+        "plan": result.plan_table,
+        "metrics": Table(("metric", "mean", "low", "high", "sd"), list(metrics)),
+        "constraints": Table(
+            ("constraint", "met", "required", "probability", "lower_bound", "upper_bound"),
+            list(constraints),
+        ),
+        **result.details,
+        **({"history": result.history} if result.history else {}),
+    }
+    return {f"{name}.csv": table for name, table in tables.items()}
+
+
+def _spreadsheet_text(table: Table) -> str:
+    """Excel reads names beyond ASCII rightly only after a byte-order mark."""
+    text = format_csv(table)
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _files_of_earlier_result(folder: Path) -> set[str]:
+    try:
+        names = json.loads((folder / "result.json").read_bytes())["run"]["files"]
+        return {name for name in names if re.fullmatch(r"[a-z_]+\.csv", name)}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()

@@ -1,0 +1,1 @@
+"""The jobs: what happens between a model file and a result."""

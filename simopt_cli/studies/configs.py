@@ -1,0 +1,65 @@
+"""Which algorithm runs, and with what settings."""
+
+import os
+from typing import NamedTuple
+
+from simopt_cli.algorithms import ALGORITHMS
+from simopt_cli.core.algorithm import Algorithm, Settings
+from simopt_cli.core.errors import Fault, Flaw, InputError, suggest
+from simopt_cli.core.fields import describe
+from simopt_cli.files import bundled
+from simopt_cli.files.document import Document
+from simopt_cli.files.text import read_text
+from simopt_cli.files.yaml_reader import parse_yaml
+from simopt_cli.studies.loading import LoadedModel
+
+
+class Choice(NamedTuple):
+    algorithm: Algorithm
+    settings: Settings
+
+
+def read_config(config: str | os.PathLike[str]) -> Choice:
+    source = os.fspath(config)
+    document = parse_yaml(read_text(bundled.locate(config, "configs"), source), source)
+    name = document.data.get("algorithm") if isinstance(document.data, dict) else None
+    if not isinstance(name, str) or name not in ALGORITHMS:
+        message = f"no algorithm {describe(name)}. {suggest(str(name), ALGORITHMS)}"
+        if name is None:
+            message = f"is missing. Write `algorithm:` and one of {', '.join(ALGORITHMS)}."
+        raise document.error([Flaw(("algorithm",), message)])
+    return Choice(ALGORITHMS[name], document.validate(ALGORITHMS[name].settings))
+
+
+def is_config(name: str | os.PathLike[str]) -> bool:
+    """Whether a file or a bundled name stands for a config rather than a model."""
+    if not os.path.isfile(name):  # noqa: PTH113 - unlike a path's method, this never raises
+        return os.fspath(name) in bundled.examples("configs")
+    source = os.fspath(name)
+    data = parse_yaml(read_text(bundled.locate(name, "configs"), source), source).data
+    return isinstance(data, dict) and "algorithm" in data and "kind" not in data
+
+
+def choose(loaded: LoadedModel, name: str | None, config: str | os.PathLike[str] | None) -> Choice:
+    """What `--algo` and `--config` ask for, or else the first algorithm that serves the model."""
+    model = loaded.model
+    if not model.objectives:
+        message = "is missing. Name the metric to optimize, under `minimize` or `maximize`."
+        raise loaded.document.error([Flaw(("minimize",), message)])
+    able = [key for key, algorithm in ALGORITHMS.items() if algorithm.refusal(model) is None]
+    advice = f"Use {' or '.join(able)}." if able else "No other algorithm serves it either."
+    if name is not None and name not in ALGORITHMS:
+        raise InputError(Fault(f'no algorithm "{name}". {suggest(name, able or ALGORITHMS)}', "--algo"))
+
+    if config is not None:
+        choice = read_config(config)
+        if name not in (None, choice.settings.algorithm):
+            raise InputError(f"--algo is {name}, but {config} is for {choice.settings.algorithm}.")
+    else:
+        name = name or next(iter(able or ALGORITHMS))
+        defaults = Document({"algorithm": name}, "--algo")
+        choice = Choice(ALGORITHMS[name], defaults.validate(ALGORITHMS[name].settings))
+    if (refusal := choice.algorithm.refusal(model)) is not None:
+        message = f"{choice.settings.algorithm} cannot serve this model: {refusal} {advice}"
+        raise InputError(Fault(message, loaded.document.source))
+    return choice

@@ -1,0 +1,39 @@
+"""What every job is given besides its model, and what it records of itself."""
+
+import platform
+import threading
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+from simopt_cli.core.clock import Clock
+from simopt_cli.core.progress import OnProgress, ignore
+from simopt_cli.core.sampler import usable_cores
+from simopt_cli.core.version import __version__
+from simopt_cli.studies.loading import LoadedModel
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "highspy")
+
+
+@dataclass(frozen=True)
+class Context:
+    seed: int = 0
+    workers: int = field(default_factory=usable_cores)
+    on_progress: OnProgress = ignore
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    clock: Clock = field(default_factory=Clock)
+
+    def record(self, loaded: LoadedModel) -> dict[str, Any]:
+        """The part of a result's `run` that all jobs share."""
+        versions = {"simopt": __version__, "python": platform.python_version()}
+        return {
+            "seed": self.seed,
+            "seconds": round(self.clock.seconds, 3),
+            "workers": self.workers,
+            "model": loaded.document.source,
+            "model_name": loaded.name,
+            "model_hash": loaded.digest,
+            "scenarios": list(loaded.scenarios),
+            "overrides": loaded.overrides,
+            "versions": versions | {name: version(name) for name in _LIBRARIES},
+        }

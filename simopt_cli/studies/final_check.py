@@ -1,0 +1,107 @@
+"""Search proposes, the final check decides.
+
+Each attempt runs one plan, fixed beforehand, on draws that nothing has seen. Attempt k spends
+1/2ᵏ of the error rate, so however many are made, a plan that falls short passes with less than
+the whole of it.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.evaluator import Bar, Deadline
+from simopt_cli.core.problem import Problem
+from simopt_cli.core.progress import OnProgress, Progress
+from simopt_cli.core.sampler import Sampler
+from simopt_cli.core.shortlist import Shortlist
+from simopt_cli.core.streams import final_check
+from simopt_cli.core.tally import Tally
+from simopt_cli.core.verdict import Verdict, judge, requirements
+
+MOST_REPLICATIONS = 10**12
+_MOST_ATTEMPTS = 6
+# A default check draws about this many numbers, and sees at least this many misses.
+_DRAWS = 10**8
+_MISSES = 2000
+# After an interrupt, the best plan is checked for this long.
+_BRIEF_SECONDS = 0.3
+
+
+class Checked(NamedTuple):
+    plan: Floats
+    tally: Tally
+    verdict: Verdict
+    attempt: int
+
+
+def default_replications(problem: Problem) -> int:
+    """A round number that suits the model's size and its most demanding probability."""
+    if not problem.noisy:
+        return 1
+    rarest = 1 - requirements(problem).max(initial=0.95)
+    count = max(min(_DRAWS / problem.size, 10**6), min(_MISSES / rarest, 10**7))
+    return int(round(count, -math.floor(math.log10(count))))
+
+
+def check_plan(
+    sampler: Sampler,
+    plan: Floats,
+    bar: Bar,
+    deadline: Deadline,
+    on_progress: OnProgress,
+    attempt: int = 1,
+    purpose: str = "",
+) -> Checked:
+    """One attempt. A deadline cuts it short, which is fair: it does not look at the outcomes."""
+    replications = range(bar.replications if sampler.problem.noisy else 1)
+    brief = Deadline(deadline.clock, deadline.clock.seconds + _BRIEF_SECONDS)
+    stream = purpose or final_check(attempt)
+    for (tally,) in sampler.running_tallies([plan], stream, replications, observe=True):
+        on_progress(Progress("final check", tally.count / len(replications)))
+        if deadline.seconds_left == 0 and (not deadline.interrupt.is_set() or not brief.seconds_left):
+            break
+    return Checked(plan, tally, judge(sampler.problem, tally, bar.error_rate), attempt)
+
+
+def check_shortlist(
+    sampler: Sampler, shortlist: Shortlist, first: Bar, deadline: Deadline, on_progress: OnProgress
+) -> Checked:
+    """The first plan that passes, or else the one that came nearest. `first` is attempt 1's bar."""
+    failed: list[Checked] = []
+    for plan, factor in _attempts(sampler.problem, shortlist, failed):
+        attempt = len(failed) + 1
+        bar = Bar(first.replications * factor, first.error_rate / 2 ** (attempt - 1))
+        # Half of the time that is left stays for later attempts.
+        checked = check_plan(sampler, plan, bar, deadline.share(0.6), on_progress, attempt)
+        if checked.verdict.status == "feasible":
+            return checked
+        failed.append(checked)
+        if deadline.interrupt.is_set():
+            break
+    required = requirements(sampler.problem)
+    return min(reversed(failed), key=lambda c: np.maximum(required - c.tally.probability, 0).sum())
+
+
+def _attempts(
+    problem: Problem, shortlist: Shortlist, failed: list[Checked]
+) -> Iterator[tuple[Floats, int]]:
+    """Which plan to try next, and with how many times the replications, given what has failed."""
+    waiting, repeated = list(shortlist), False
+    while waiting and len(failed) < _MOST_ATTEMPTS - 1:
+        candidate = waiting.pop(0)
+        yield candidate.plan, 1
+        last = failed[-1]
+        looks_met = (last.tally.probability >= requirements(problem)).all()
+        if looks_met and not repeated and len(failed) < _MOST_ATTEMPTS - 1:
+            repeated = True
+            yield candidate.plan, 4
+        # Only a plan that is safer by what this one lacked is worth a share of the error rate.
+        safer = [other for other in waiting if other.slack > max(candidate.slack, 0)]
+        enough = [c for c in safer if c.slack >= candidate.slack + failed[-1].verdict.gap]
+        waiting = enough or sorted(safer, key=lambda other: other.slack)[-1:]
+    safe = problem.safe_plan()
+    if not any(np.array_equal(safe, attempt.plan) for attempt in failed):
+        yield safe, 1

@@ -1,0 +1,92 @@
+"""From a checked plan to a result."""
+
+from typing import Any
+
+from simopt_cli.core.problem import Problem
+from simopt_cli.core.result import Check, ConstraintResult, Estimate, Result
+from simopt_cli.core.statistics import half_width
+from simopt_cli.core.table import Table
+from simopt_cli.core.tally import Tally
+from simopt_cli.core.verdict import Finding
+from simopt_cli.studies.final_check import Checked
+from simopt_cli.studies.loading import LoadedModel
+
+
+def result_of(
+    command: str,
+    loaded: LoadedModel,
+    checked: Checked,
+    notes: list[str],
+    run: dict[str, Any],
+    history: Table | None = None,
+) -> Result:
+    problem, (plan, tally, verdict, attempt) = loaded.problem, checked
+    failing = [finding for finding in verdict.findings if not finding.met]
+    failing.sort(key=lambda finding: (not finding.refuted, finding.first_failure))
+    return Result(
+        command=command,
+        status=verdict.status,
+        plan=problem.plans.to_data(plan),
+        metrics=_estimates(problem, tally),
+        constraints={finding.chance.name: _constraint(finding) for finding in verdict.findings},
+        check=Check(tally.count, 1 - verdict.error_rate, attempt),
+        failures=[_failure(finding, searched=command == "optimize") for finding in failing],
+        notes=[*notes, *loaded.model.notes(), *problem.notes(tally)],
+        details=problem.details(plan, tally),
+        run=run,
+        plan_table=problem.plans.to_table(plan),
+        overview=problem.overview(plan, tally),
+        digests=problem.digests(plan, tally),
+        history=history,
+    )
+
+
+def _estimates(problem: Problem, tally: Tally) -> dict[str, Estimate]:
+    means = dict(zip(problem.metrics, tally.mean.tolist(), strict=True))
+    if not problem.noisy:
+        return {name: Estimate(mean, mean, mean, 0.0) for name, mean in means.items()}
+    if tally.count == 1:
+        return {name: Estimate(mean, None, None, None) for name, mean in means.items()}
+    spreads = zip(half_width(tally.sd, tally.count).tolist(), tally.sd.tolist(), strict=True)
+    return {
+        name: Estimate(mean, mean - half, mean + half, sd)
+        for (name, mean), (half, sd) in zip(means.items(), spreads, strict=True)
+    }
+
+
+def _constraint(finding: Finding) -> ConstraintResult:
+    chance, worst, first = finding.chance, finding.worst, finding.first_failure
+    where = {
+        chance.part_name: worst + 1,
+        f"first_failing_{chance.part_name}": None if first is None else first + 1,
+    }
+    return ConstraintResult(
+        met=finding.met,
+        required=chance.required,
+        probability=float(finding.probability[worst]),
+        lower_bound=float(finding.lower[worst]),
+        upper_bound=float(finding.upper[worst]),
+        where=where if chance.part_name else {},
+    )
+
+
+def _failure(finding: Finding, searched: bool) -> str:
+    chance, first, worst = finding.chance, finding.first_failure or 0, finding.worst
+    probability, required = finding.probability[first], chance.required
+    when = f" in {chance.part_name} {first + 1}" if chance.part_name else ""
+    figure = f"the {'best probability found' if searched else 'probability'}"
+    figure += " of no shortage up to then" if chance.nested else ""
+    if not finding.refuted:
+        lower = finding.lower[first]
+        return (
+            f"{chance.name} is not proven: for {chance.subject}{when}, {figure} is "
+            f"{probability:.5g}, but its lower bound of {lower:.5g} is {required - lower:.2g} "
+            f"short of the required {required:g}. More replications may settle it."
+        )
+    text = (
+        f"{chance.name} is not met: {chance.subject} first falls short{when}, where {figure} is "
+        f"{probability:.5g}, {required - probability:.2g} short of the required {required:g}."
+    )
+    if finding.probability[worst] < probability:
+        text += f" It is lowest in {chance.part_name} {worst + 1}: {finding.probability[worst]:.5g}."
+    return text

@@ -1,0 +1,92 @@
+"""From a file, scenarios and overrides to a validated model."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from simopt_cli.core.errors import Flaw, InputError, suggest
+from simopt_cli.core.fields import describe
+from simopt_cli.core.model import Model
+from simopt_cli.core.problem import Problem
+from simopt_cli.core.version import MODEL_FORMAT
+from simopt_cli.files import bundled, overrides
+from simopt_cli.files.document import Document, Place
+from simopt_cli.files.text import read_text
+from simopt_cli.files.yaml_reader import parse_yaml
+from simopt_cli.kinds import KINDS
+
+
+@dataclass(frozen=True)
+class LoadedModel:
+    """A validated model, with how it came about."""
+
+    model: Model
+    path: Path
+    document: Document
+    scenarios: tuple[str, ...]
+    overrides: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.model.name or self.path.stem
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.model.problem()
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of what the model says, whatever its layout, comments and unused scenarios."""
+        said = {key: value for key, value in self.document.data.items() if key != "scenarios"}
+        return hashlib.sha256(json.dumps(said).encode()).hexdigest()
+
+
+def load(
+    model: str | os.PathLike[str],
+    scenarios: Sequence[str] = (),
+    changes: Mapping[str, Any] | None = None,
+) -> LoadedModel:
+    path, source, changes = bundled.locate(model, "models"), os.fspath(model), dict(changes or {})
+    document = parse_yaml(read_text(path, source), source)
+    _require_mapping(document)
+    planned = [change for name in scenarios for change in overrides.scenario(document, name)]
+    planned += [overrides.Override(key, value, Place("--set")) for key, value in changes.items()]
+    document = overrides.apply(document, planned)
+    return LoadedModel(_validate(document), path, document, tuple(scenarios), changes)
+
+
+def check_scenarios(loaded: LoadedModel) -> None:
+    """Refuse a model with a scenario that could not be run."""
+    faults = []
+    for name in loaded.model.scenarios:
+        try:
+            _validate(overrides.apply(loaded.document, overrides.scenario(loaded.document, name)))
+        except InputError as error:
+            faults += [fault.noting(f'(In scenario "{name}".)') for fault in error.faults]
+    if faults:
+        raise InputError(*faults)
+
+
+def _require_mapping(document: Document) -> None:
+    if not isinstance(document.data, dict):
+        found = describe(document.data)
+        message = f"expected a model that starts with `simopt: {MODEL_FORMAT}`, found {found}."
+        raise document.error([Flaw((), message)])
+
+
+def _validate(document: Document) -> Model:
+    version, kind = document.data.get("simopt"), document.data.get("kind")
+    if str(version).replace(".", "", 1).isdecimal() and float(version) > MODEL_FORMAT:
+        message = f"format {version} is newer than this version reads. Upgrade simopt-cli."
+        raise document.error([Flaw(("simopt",), message)])
+    if not isinstance(kind, str) or kind not in KINDS:
+        message = f"no kind {describe(kind)}. {suggest(str(kind), KINDS)}"
+        if kind is None:
+            message = f"is missing. Write `kind:` and one of {', '.join(KINDS)}."
+        raise document.error([Flaw(("kind",), message)])
+    return document.validate(KINDS[kind])

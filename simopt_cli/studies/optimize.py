@@ -1,0 +1,93 @@
+"""The `optimize` job: search, then the final check."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from simopt_cli.core.algorithm import CheckSettings
+from simopt_cli.core.evaluator import Bar, Deadline, Evaluator, SearchOver
+from simopt_cli.core.result import Result
+from simopt_cli.core.sampler import Sampler
+from simopt_cli.core.streams import TIMING
+from simopt_cli.core.table import Cell, Table
+from simopt_cli.studies.configs import Choice
+from simopt_cli.studies.context import Context
+from simopt_cli.studies.final_check import check_shortlist, default_replications
+from simopt_cli.studies.findings import result_of
+from simopt_cli.studies.loading import LoadedModel
+
+# Of a time limit: the most that one attempt of the final check is planned to take, and what is
+# kept for writing the results.
+_CHECK_SHARE = 0.07
+_WRITING_SHARE, _WRITING_SECONDS = 0.01, 0.15
+
+
+def optimize(
+    loaded: LoadedModel,
+    choice: Choice,
+    time_limit: float | None,
+    budget: int | None,
+    context: Context,
+) -> Result:
+    problem, (algorithm, settings) = loaded.problem, choice
+    end = math.inf if time_limit is None else time_limit * (1 - _WRITING_SHARE) - _WRITING_SECONDS
+    deadline = Deadline(context.clock, end, context.interrupt)
+
+    with Sampler(problem, context.seed, context.workers) as sampler:
+        bar, check_seconds = _plan_check(sampler, settings.final_check, deadline)
+        # The search leaves room for two attempts, and for a machine that slows down.
+        search_deadline = Deadline(context.clock, end - 2.5 * check_seconds, context.interrupt)
+        evaluator = Evaluator(sampler, bar, search_deadline, budget, context.on_progress)
+        with suppress(SearchOver):
+            algorithm.search(evaluator, settings)
+        checked = check_shortlist(sampler, evaluator.shortlist, bar, deadline, context.on_progress)
+
+    notes = []
+    if not any(np.array_equal(checked.plan, offered.plan) for offered in evaluator.shortlist):
+        notes.append("The search gave no plan that passes. This one puts the constraints first.")
+    elif checked.attempt > 1 and checked.verdict.status == "feasible":
+        notes.append(f"This plan passed at attempt {checked.attempt} of the final check.")
+    run = {
+        "algorithm": settings.algorithm,
+        "stopped": "interrupted" if context.interrupt.is_set() else evaluator.stopped,
+        "evaluations": evaluator.evaluations,
+        "replications": evaluator.replications,
+        "solves": evaluator.solves,
+        "time_limit": time_limit,
+        "budget": budget,
+        "settings": settings.model_dump(mode="json"),
+        **context.record(loaded),
+    }
+    return result_of("optimize", loaded, checked, notes, run, _history(evaluator))
+
+
+def _plan_check(sampler: Sampler, settings: CheckSettings, deadline: Deadline) -> tuple[Bar, float]:
+    """The first attempt's bar, and the seconds that it will take where that matters."""
+    problem, seconds = sampler.problem, 0.0
+    count = settings.replications or default_replications(problem)
+    if deadline.at < math.inf:
+        each = _seconds_per_replication(sampler, deadline)
+        affordable = max(int(_CHECK_SHARE * deadline.seconds_left / each), sampler.chunk)
+        count = settings.replications or min(count, affordable)
+        seconds = min(count * each, deadline.seconds_left / 4)
+    return Bar(count, (1 - settings.confidence) / 2), seconds
+
+
+def _seconds_per_replication(sampler: Sampler, deadline: Deadline) -> float:
+    """Time one chunk for each worker, after one replication that loads the kernel."""
+    for count in (1, sampler.chunk * min(sampler.workers, 8) if sampler.problem.noisy else 1):
+        start, plans = deadline.clock.seconds, [sampler.problem.safe_plan()]
+        for _ in sampler.running_tallies(plans, TIMING, range(count), observe=True):
+            pass
+    return max(deadline.clock.seconds - start, 1e-6) / count
+
+
+def _history(evaluator: Evaluator) -> Table:
+    """The search's own estimates of its best plan over time. None of them is checked."""
+    objective = evaluator.problem.objectives[0]
+    rows: list[tuple[Cell, ...]] = [
+        (round(seconds, 3), tried, spent, objective.sign * best.objective, best.slack, best.accepted)
+        for seconds, tried, spent, best in evaluator.history
+    ]
+    return Table(("seconds", "evaluations", "replications", "objective", "slack", "accepted"), rows)

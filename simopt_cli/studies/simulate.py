@@ -1,0 +1,51 @@
+"""The `simulate` job: honest figures for one plan."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from simopt_cli.core.evaluator import Bar, Deadline
+from simopt_cli.core.progress import Progress
+from simopt_cli.core.result import Result
+from simopt_cli.core.sampler import Sampler
+from simopt_cli.core.streams import SIMULATION
+from simopt_cli.files.document import Document
+from simopt_cli.files.plans import plan_in, read_plan
+from simopt_cli.studies.context import Context
+from simopt_cli.studies.final_check import check_plan, default_replications
+from simopt_cli.studies.findings import result_of
+from simopt_cli.studies.loading import LoadedModel
+
+
+def simulate(
+    loaded: LoadedModel,
+    given: str | os.PathLike[str] | Mapping[str, Any] | None,
+    replications: int | None,
+    confidence: float,
+    context: Context,
+) -> Result:
+    problem, notes = loaded.problem, []
+    deadline = Deadline(context.clock, interrupt=context.interrupt)
+    if given is None:
+        context.on_progress(Progress("finding a plan", 0))
+        plan, description = problem.obvious_plan(deadline)
+        notes.append(f"No plan was given, so this is {description}.")
+    elif isinstance(given, Mapping):
+        plan = plan_in(Document(dict(given), "plan"), problem.plans)
+    else:
+        plan = read_plan(Path(given), problem.plans)
+
+    bar = Bar(replications or default_replications(problem), 1 - confidence)
+    with Sampler(problem, context.seed, context.workers) as sampler:
+        # These are not the final check's draws, on which `optimize` may have picked this plan.
+        checked = check_plan(sampler, plan, bar, deadline, context.on_progress, purpose=SIMULATION)
+    run = {
+        "algorithm": None,
+        "stopped": "interrupted" if context.interrupt.is_set() else "done",
+        "evaluations": 1,
+        "replications": checked.tally.count,
+        "settings": {"replications": replications, "confidence": confidence},
+        **context.record(loaded),
+    }
+    return result_of("simulate", loaded, checked, notes, run)
