@@ -20,5 +20,5 @@ budget_threshold: 2000000
 refute_margin: 0.15   # not in the table: the example value in Algorithm 4
 
 # Ours: the paper does not say when a solve ends.
-mip_gap: 0.001
-mip_nodes: 200
+mip_gap: 0.01
+mip_nodes: 50

@@ -159,7 +159,7 @@ class Evaluator:
         """Small calls that follow each other share a block, which is drawn once."""
         key = (purpose, wanted.start // BLOCK, (wanted.stop - 1) // BLOCK)
         if self._last_blocks is None or self._last_blocks[0] != key:
-            self._last_blocks = key, self._sampler.draw(purpose, wanted, exact=True)[0]
+            self._last_blocks = key, self._sampler.draw(purpose, wanted, exact=False)[0]
         start = wanted.start % BLOCK
         return self._last_blocks[1], range(start, start + len(wanted))
 

@@ -64,14 +64,17 @@ class Sampler:
         return draws, range(replications.start - offset, replications.stop - offset)
 
     def running_tallies(
-        self, plans: Sequence[Floats], purpose: str, replications: range, observe: bool = False
+        self, plans: Sequence[Floats], purpose: str, replications: range, final: bool = False
     ) -> Iterator[list[Tally]]:
-        """Each plan's tally so far, chunk after chunk, in double precision on shared draws."""
+        """Each plan's tally so far, chunk after chunk, on shared draws.
+
+        Figures that are `final` are computed in double precision, and with the kind's details.
+        """
 
         def run(start: int) -> list[Tally]:
             chunk = range(start, min(start + self.chunk, replications.stop))
-            draws, where = self.draw(purpose, chunk, exact=True)
-            return [self.problem.simulate(plan, draws, where, observe) for plan in plans]
+            draws, where = self.draw(purpose, chunk, exact=final)
+            return [self.problem.simulate(plan, draws, where, observe=final) for plan in plans]
 
         fitting = max(_DRAWS_IN_FLIGHT // (self.chunk * self.problem.size), 1)
         so_far: list[Tally] = []

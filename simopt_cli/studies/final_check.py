@@ -59,7 +59,7 @@ def check_plan(
     replications = range(bar.replications if sampler.problem.noisy else 1)
     brief = Deadline(deadline.clock, deadline.clock.seconds + _BRIEF_SECONDS)
     stream = purpose or final_check(attempt)
-    for (tally,) in sampler.running_tallies([plan], stream, replications, observe=True):
+    for (tally,) in sampler.running_tallies([plan], stream, replications, final=True):
         on_progress(Progress("final check", tally.count / len(replications)))
         if deadline.seconds_left == 0 and (not deadline.interrupt.is_set() or not brief.seconds_left):
             break

@@ -78,7 +78,7 @@ def _seconds_per_replication(sampler: Sampler, deadline: Deadline) -> float:
     """Time one chunk for each worker, after one replication that loads the kernel."""
     for count in (1, sampler.chunk * min(sampler.workers, 8) if sampler.problem.noisy else 1):
         start, plans = deadline.clock.seconds, [sampler.problem.safe_plan()]
-        for _ in sampler.running_tallies(plans, TIMING, range(count), observe=True):
+        for _ in sampler.running_tallies(plans, TIMING, range(count), final=True):
             pass
     return max(deadline.clock.seconds - start, 1e-6) / count
 

@@ -13,7 +13,8 @@ from simopt_cli.kinds.flow.problem import FlowProblem
 
 # Table 1, for a config that switches the polish off and leaves these out.
 _ITERATIONS, _THRESHOLD = 1000, 2_000_000
-# Before a polish, whole items are worth solving for only up to this many slots.
+# Before a polish, whole items are worth solving for only where no machine's noise blurs them, and
+# only up to this many slots. Other floors get a sketch from the relaxation.
 _SMALL_FLOOR = 100
 
 
@@ -29,8 +30,9 @@ def search(evaluator: Evaluator, settings: IhosSettings) -> None:
 
     slots = math.prod(problem.floor.shape)
     if problem.noisy:
-        iterations = settings.iterations or min(max(1000 // slots, 1), 4)
-        collect(problem, store, iterations, effort if slots <= _SMALL_FLOOR else None, share=0.25)
+        iterations = settings.iterations or min(max(1000 // slots, 1), 3)
+        whole = slots <= _SMALL_FLOOR and all(m.noise.constant for m in problem.floor.machines)
+        collect(problem, store, iterations, effort if whole else None, share=0.25)
         refine(store, settings.budget_threshold or 0, share=0.25)
     elif collect(problem, store, 1, THOROUGH, share=0.7):
         return  # Without noise, the program's optimum is the answer.

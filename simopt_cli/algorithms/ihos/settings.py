@@ -23,9 +23,9 @@ class IhosSettings(Settings):
     refute_margin: Probability = Field(0.15, description="How far short it must be for that [ε].")
     extra_rounds: Whole = Field(5, description="To settle it [maxExtraSimulationIterations].")
     adjust_rate: Positive = Field(0.5, description="How strongly the demand is adjusted [λ].")
-    mip_gap: NonNegative = Field(0.001, description="The relative gap at which a solve ends.")
+    mip_gap: NonNegative = Field(0.01, description="The relative gap at which a solve ends.")
     mip_nodes: Annotated[Count, Field(le=10**9)] = Field(
-        200, description="The nodes after which a solve ends."
+        50, description="The nodes after which a solve ends."
     )
 
     # Phase 2: spend replications on the stored candidates.

@@ -26,7 +26,7 @@ _Argument = TypeVar("_Argument")
 _HOT, _COLD = O.get("t0", 0.03), O.get("t1", 0.001)
 _LOW_WALL, _HIGH_WALL = O.get("w0", 0.1), O.get("w1", 3.0)
 # The last rounds ask for ever more safety, so that some plan passes whatever the bank got wrong.
-_STRICTNESS = (0.97, 1.0, 1.0, 1.02, 1.04, 1.07, 1.1, 1.15, 1.25, 1.5, 2.0, 3.0)
+_STRICTNESS = (1.0, 1.0, 1.015, 1.03, 1.045, 1.06, 1.09, 1.13, 1.2, 1.4, 2.0, 3.0)
 
 
 def polish(problem: FlowProblem, evaluator: Evaluator, starts: list[Floats], effort: float) -> None:

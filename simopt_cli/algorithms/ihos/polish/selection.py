@@ -17,15 +17,16 @@ from simopt_cli.core.streams import BLOCK, SELECTION
 
 # A plan is proposed if it should pass the final check with this many standard errors to spare.
 _SPARE = 1.3
-_MOST_PLANS = 14
+_MOST_REPLICATIONS = 25_000
 
 
 class Selection:
     def __init__(self, evaluator: Evaluator, starts: list[Floats]) -> None:
         self._evaluator = evaluator
-        self._extras = [*starts[:2], evaluator.problem.safe_plan()]
+        self._extras = [*starts[:1], evaluator.problem.safe_plan()]
         self._readings: dict[bytes, Reading] = {}
-        self.aim = self._needed(evaluator.bar.replications, _SPARE)
+        self._replications = min(evaluator.bar.replications, _MOST_REPLICATIONS / (1 - evaluator.required.max(initial=0) + 1e-9))
+        self.aim = self._needed(self._replications, _SPARE)
 
     def consider(self, reading: Reading) -> None:
         """Keep a plan in mind, and offer it at once if it is clearly the best so far."""
@@ -43,7 +44,7 @@ class Selection:
         plans = [reading.plan.ravel() for reading in self._contenders()]
         plans += [*self._extras, *([best.plan] if best else [])]
         plans = list({plan.tobytes(): plan for plan in plans}.values())
-        count = int(min(evaluator.bar.replications, evaluator.budget_left / len(plans)))
+        count = int(min(self._replications, evaluator.budget_left / len(plans)))
         if count < 1:
             return
         tallies = evaluator.estimate(plans, count, SELECTION)
@@ -68,7 +69,7 @@ class Selection:
         error = np.sqrt((missed + 1 / reading.replications) / reading.replications)
         return float(((missed + 2 * error * self._evaluator.problem.noisy) / allowed).max(initial=0))
 
-    def _needed(self, replications: int, spare: float) -> Floats:
+    def _needed(self, replications: float, spare: float) -> Floats:
         """The probabilities that a sample of this size must show."""
         required, bar = self._evaluator.required, self._evaluator.bar
         if not self._evaluator.problem.noisy:
