@@ -1,8 +1,11 @@
-"""The flow simulation in NumPy, vectorized over replications: the kernel's peer.
+"""The flow simulation in NumPy, vectorized over replications: the kernel's peers.
 
-It gets the kernel's advantages where NumPy allows them: the same draws, single precision, chunks
-that stay in the cache, and curves as hinges, which are several times as fast as `np.interp`.
+Both return each metric per replication, and the probability of each demand in each period. Their
+`noise` is laid out as [period, machine, replication]. Inflow and demand are fixed, and there are
+no shares.
 """
+
+from collections import defaultdict
 
 import numpy as np
 
@@ -10,11 +13,55 @@ from simopt_cli.core.arrays import Floats, Reals
 from simopt_cli.kinds.flow.floor import Floor
 
 
-def simulate(floor: Floor, plan: Floats, noise: Reals) -> tuple[dict[str, Floats], Floats]:
-    """Each metric per replication, and the probability of each demand in each period.
+def plain(floor: Floor, plan: Floats, noise: Floats) -> tuple[dict[str, Floats], Floats]:
+    """The rules as they read: double precision, `np.clip` and `np.interp`."""
+    count, rates = noise.shape[2], plan.reshape(floor.shape)
+    level = np.repeat([[stock.initial] for stock in floor.stocks], count, axis=1).astype(float)
+    backlog, carried = np.zeros((len(floor.demands), count)), np.zeros((len(rates), count))
+    metrics: dict[str, Floats] = defaultdict(lambda: np.zeros(count))
+    met = np.zeros((len(floor.demands), floor.periods))
 
-    `noise` is laid out as [period, machine, replication]. Inflow and demand are fixed, and
-    there are no shares.
+    for t in range(floor.periods):
+        start, added = level.copy(), np.zeros_like(level)
+        for m, machine in enumerate(floor.machines):
+            if rates[m, t] == 0:
+                continue
+            actual = np.clip(rates[m, t] + noise[t, m], 0, machine.max_rate[t])
+            for name, curve in machine.curves.items():
+                points = np.append(curve.knots, machine.max_rate.max())
+                metrics[name] += np.interp(actual, points, curve(points))
+            if t == 0 or rates[m, t - 1] == 0:
+                for name, charge in machine.startup.items():
+                    metrics[name] += charge
+
+            work = actual + carried[m]
+            made = whole = np.floor(work)
+            for stock, amount, _ in machine.inputs:
+                made = np.minimum(made, np.floor(level[stock] / amount))
+            if (capacity := floor.stocks[machine.output].capacity) < np.inf:
+                made = np.minimum(made, capacity - start[machine.output] - added[machine.output])
+            carried[m] = work - (made if machine.carries_all else whole)
+            for stock, amount, _ in machine.inputs:
+                level[stock] -= made * amount
+            added[machine.output] += made
+
+        level += added + [[stock.inflow.nominal[t]] for stock in floor.stocks]
+        for d, (_, s, _, _) in enumerate(floor.demands):
+            backlog[d] += floor.stocks[s].due.nominal[t]
+            shipped = np.minimum(level[s], backlog[d])
+            level[s] -= shipped
+            backlog[d] -= shipped
+            met[d, t] = np.mean(backlog[d] == 0)
+        for s, stock in enumerate(floor.stocks):
+            for name, charge in stock.holding.items():
+                metrics[name] += charge * level[s]
+    return metrics, met
+
+
+def tuned(floor: Floor, plan: Floats, noise: Reals) -> tuple[dict[str, Floats], Floats]:
+    """With every trick of the kernel that NumPy allows.
+
+    Single precision, work in place, no pass that changes nothing, and curves as hinges.
     """
     count, real = noise.shape[2], noise.dtype
     level = [np.full(count, stock.initial, real) for stock in floor.stocks]

@@ -15,8 +15,12 @@ from simopt_cli.report import result_files, terminal
 from simopt_cli.studies.loading import LoadedModel
 
 
-def load_model(model: str, assignments: list[str] | None, scenarios: list[str] | None) -> LoadedModel:
-    return api.load(model, scenarios=scenarios or (), overrides=parse_assignments(assignments or ()))
+def load_model(
+    model: str, assignments: list[str] | None, scenarios: list[str] | None
+) -> LoadedModel:
+    return api.load(
+        model, scenarios=scenarios or (), overrides=parse_assignments(assignments or ())
+    )
 
 
 def output_folder(out: Path | None, loaded: LoadedModel, command: str) -> Path:

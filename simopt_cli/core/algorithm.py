@@ -25,7 +25,9 @@ class Settings(Schema):
     """A config file. Each algorithm adds its own keys."""
 
     algorithm: str = Field(description="Whose settings these are.")
-    final_check: CheckSettings = Field(default_factory=CheckSettings, description="The final check.")
+    final_check: CheckSettings = Field(
+        default_factory=CheckSettings, description="The final check."
+    )
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,9 @@ def _cache_folder() -> Path | None:
     Numba notices a change only in a kernel's own file, not in the kernels that it calls.
     """
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"numba" in text or b"core.compiled" in text))
+    digest = hashlib.sha256(
+        b"".join(text for text in sources if b"numba" in text or b"core.compiled" in text)
+    )
     for parent in _cache_parents():
         folder = parent / f"kernels-{digest.hexdigest()[:12]}"
         try:

@@ -49,7 +49,7 @@ class Sheet:
 
 
 def parse_csv(text: str, source: str) -> Sheet:
-    """Read a header and rows. Titles above the header and empty rows and columns are passed over."""
+    """Read a header and rows. Titles above the header, empty rows and empty columns are skipped."""
     try:
         readings = {delimiter: _rows(text, delimiter) for delimiter in _DELIMITERS}
     except csv.Error as error:

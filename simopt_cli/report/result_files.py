@@ -32,7 +32,9 @@ def to_json(result: Result) -> str:
 
 def _layout(value: Any, depth: int) -> str:
     """Indented, but with a list of numbers or a flat record on one line."""
-    members = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    members = (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    )
     if not any(isinstance(member, dict | list) for member in members):
         return json.dumps(value, allow_nan=False)
     lines = [_layout(member, depth + 1) for member in members]

@@ -43,7 +43,12 @@ def summary(result: Result, width: int) -> Iterator[RenderableType]:
         yield _grid(
             ("constraint", "required", "probability", "lower bound", "met"),
             [
-                (name, f"{c.required:g}", *_chances(c.required, c.probability, c.lower_bound), c.met)
+                (
+                    name,
+                    f"{c.required:g}",
+                    *_chances(c.required, c.probability, c.lower_bound),
+                    c.met,
+                )
                 for name, c in result.constraints.items()
             ],
         )
@@ -108,7 +113,8 @@ def _figures(estimate: Estimate) -> tuple[Cell, Cell, Cell]:
         return f"{estimate.mean:,.10g}", "exact", 0
     decimals = min(max(1 - math.floor(math.log10(width)), 0), 12)
     mean, low, high, sd = (
-        f"{value:,.{decimals}f}" for value in (estimate.mean, estimate.low, estimate.high, estimate.sd)
+        f"{value:,.{decimals}f}"
+        for value in (estimate.mean, estimate.low, estimate.high, estimate.sd)
     )
     return mean, f"{low} to {high}", sd
 

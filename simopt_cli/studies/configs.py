@@ -49,7 +49,9 @@ def choose(loaded: LoadedModel, name: str | None, config: str | os.PathLike[str]
     able = [key for key, algorithm in ALGORITHMS.items() if algorithm.refusal(model) is None]
     advice = f"Use {' or '.join(able)}." if able else "No other algorithm serves it either."
     if name is not None and name not in ALGORITHMS:
-        raise InputError(Fault(f'no algorithm "{name}". {suggest(name, able or ALGORITHMS)}', "--algo"))
+        raise InputError(
+            Fault(f'no algorithm "{name}". {suggest(name, able or ALGORITHMS)}', "--algo")
+        )
 
     if config is not None:
         choice = read_config(config)

@@ -61,7 +61,9 @@ def check_plan(
     stream = purpose or final_check(attempt)
     for (tally,) in sampler.running_tallies([plan], stream, replications, final=True):
         on_progress(Progress("final check", tally.count / len(replications)))
-        if deadline.seconds_left == 0 and (not deadline.interrupt.is_set() or not brief.seconds_left):
+        if deadline.seconds_left == 0 and (
+            not deadline.interrupt.is_set() or not brief.seconds_left
+        ):
             break
     return Checked(plan, tally, judge(sampler.problem, tally, bar.error_rate), attempt)
 

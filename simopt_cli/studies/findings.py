@@ -88,5 +88,7 @@ def _failure(finding: Finding, searched: bool) -> str:
         f"{probability:.5g}, {required - probability:.2g} short of the required {required:g}."
     )
     if finding.probability[worst] < probability:
-        text += f" It is lowest in {chance.part_name} {worst + 1}: {finding.probability[worst]:.5g}."
+        text += (
+            f" It is lowest in {chance.part_name} {worst + 1}: {finding.probability[worst]:.5g}."
+        )
     return text

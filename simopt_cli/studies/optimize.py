@@ -87,7 +87,14 @@ def _history(evaluator: Evaluator) -> Table:
     """The search's own estimates of its best plan over time. None of them is checked."""
     objective = evaluator.problem.objectives[0]
     rows: list[tuple[Cell, ...]] = [
-        (round(seconds, 3), tried, spent, objective.sign * best.objective, best.slack, best.accepted)
+        (
+            round(seconds, 3),
+            tried,
+            spent,
+            objective.sign * best.objective,
+            best.slack,
+            best.accepted,
+        )
         for seconds, tried, spent, best in evaluator.history
     ]
     return Table(("seconds", "evaluations", "replications", "objective", "slack", "accepted"), rows)

@@ -24,7 +24,7 @@ def collect(
     due = np.array([floor.stocks[demand.stock].due.nominal for demand in floor.demands])
     actual = demand = due.reshape(-1, floor.periods).cumsum(axis=1)
     required = evaluator.required.reshape(actual.shape)
-    collected = 0
+    collected, settled = 0, False
 
     for iteration in range(1, iterations + 1):
         # What is due is shipped whatever the plan was made for, so the excess is a safety stock.
@@ -46,11 +46,12 @@ def collect(
         demand = np.minimum(demand, actual + np.maximum(solution.safety_stock, 0))
         probability = run.tally.probability.reshape(actual.shape)
         demand = adjust_demand(demand, actual, required - probability, settings.adjust_rate)
+        settled = solution.proven and store.accepted(run)
         done = pace(max(iteration / iterations, collected / settings.store_size))
         evaluator.report("solving", done)
         if done >= 1:
             break
-    return solution.proven and store.accepted(run)
+    return settled
 
 
 def adjust_demand(demand: Floats, actual: Floats, shortfall: Floats, rate: float) -> Floats:

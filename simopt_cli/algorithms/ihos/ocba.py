@@ -12,7 +12,11 @@ def refine(store: Store, threshold: int, share: float) -> None:
     pace, start = evaluator.pace(share), evaluator.replications
     metric = evaluator.problem.metrics.index(evaluator.problem.objectives[0].metric)
 
-    while threshold and store.stored and (done := pace((evaluator.replications - start) / threshold)) < 1:
+    while (
+        threshold
+        and store.stored
+        and (done := pace((evaluator.replications - start) / threshold)) < 1
+    ):
         evaluator.report("allocating", done)
         first = _cheapest_accepted(store)
         runs = list(store.stored)
@@ -21,7 +25,9 @@ def refine(store: Store, threshold: int, share: float) -> None:
             means = np.array([evaluator.objective(run.tally) for run in runs])
             variances = np.array([run.tally.sd[metric] ** 2 / run.tally.count for run in runs])
             weights = ocba_weights(means, variances, runs.index(first) if first else None)
-        for run, count in zip(runs, apportion(settings.budget_delta, weights).tolist(), strict=True):
+        for run, count in zip(
+            runs, apportion(settings.budget_delta, weights).tolist(), strict=True
+        ):
             if count:
                 store.simulate(run.plan, count)
                 store.settle(run, count)
@@ -50,5 +56,5 @@ def ocba_weights(means: Floats, variances: Floats, first: int | None) -> Floats:
 
 def apportion(total: int, weights: Floats) -> Ints:
     """Whole shares that add up to the total, each within 1 of its exact share."""
-    edges = np.round(np.cumsum(weights) / weights.sum() * total)
+    edges: Floats = np.round(np.cumsum(weights) / weights.sum() * total)
     return np.diff(edges, prepend=0).astype(np.int64)

@@ -32,7 +32,8 @@ class IhosSettings(Settings):
     allocation: Literal["ocba", "equal"] = Field("ocba", description="How they share each round.")
     budget_delta: Count = Field(1000, description="The replications of a round [budgetDelta].")
     budget_threshold: Whole | None = Field(
-        None, description="Those of all rounds [budgetThreshold]. By default, 0 if a polish follows."
+        None,
+        description="Those of all rounds [budgetThreshold]. By default, 0 if a polish follows.",
     )
 
     # Beyond the paper.

@@ -58,7 +58,11 @@ class Details:
         columns += [f"P({demand.name})" for demand in floor.demands]
         met = self._stocks[MET][[demand.stock for demand in floor.demands]]
         rows: list[tuple[Cell, ...]] = [
-            (t + 1, *(rate or None for rate in self._plan[:, t].tolist()), *(f"{p:.4f}" for p in ps))
+            (
+                t + 1,
+                *(rate or None for rate in self._plan[:, t].tolist()),
+                *(f"{p:.4f}" for p in ps),
+            )
             for t, ps in enumerate(met.T)
         ]
         return Table(("period", *columns), rows)
@@ -103,6 +107,8 @@ def overflows(floor: Floor, tally: Tally) -> Iterator[str]:
 def _by_period(noun: str, names: Iterable[tuple[int, str]], **columns: Floats) -> Table:
     figures = np.stack(list(columns.values()), axis=-1)
     rows: list[tuple[Cell, ...]] = [
-        (name, t + 1, *row) for index, name in names for t, row in enumerate(figures[index].tolist())
+        (name, t + 1, *row)
+        for index, name in names
+        for t, row in enumerate(figures[index].tolist())
     ]
     return Table((noun, "period", *columns), rows)

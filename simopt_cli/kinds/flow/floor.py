@@ -30,7 +30,7 @@ class Amounts:
     def nominal(self) -> Floats:
         """The amounts with all noise at its mean."""
         means = (v.expectation if isinstance(v, Distribution) else v for v in self.values)
-        return np.maximum(np.fromiter(means, float), 0)
+        return np.array([max(mean, 0) for mean in means], float)
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """Draws by period and replication."""

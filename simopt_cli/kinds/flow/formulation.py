@@ -19,6 +19,8 @@ from simopt_cli.kinds.flow.ledger import Prices
 
 # How far a quantity stays below the next whole number, to stand for "strictly less".
 _STRICTLY = 1e-3
+# A token price on carrying, so that of two equal plans the one with whole rates wins.
+_TIE_BREAK = 1e-5
 
 
 class Slot(NamedTuple):
@@ -120,6 +122,7 @@ class Formulation:
                 self._require(whole <= made + most * held)
         self._require(self._carried[m] + rate == whole + carried)
         self._carried[m] = carried
+        self._costs.append(_TIE_BREAK * carried)
 
         for stock, amount, _ in machine.inputs:
             self._taken[stock] = self._taken[stock] + amount * made

@@ -43,10 +43,14 @@ class Solver:
         self._highs.silent()
         self._highs.setOptionValue("threads", 1)
         self._highs.passModel(_as_lp(form))
+        self._costs = form.c.toarray()[0]
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         """Where variables stand in a solution."""
         return np.array([self._columns[id(variable)] for variable in variables], np.int64)
+
+    def objective(self, values: Floats) -> float:
+        return float(self._costs @ values)
 
     def set_bounds(self, columns: Ints, low: Floats | float, high: Floats | float) -> None:
         if len(columns) and not self._abandoned:
@@ -98,7 +102,9 @@ def _as_lp(form: Any) -> Any:
     lp.col_cost_ = form.c.toarray()[0]
     lp.col_lower_ = [-np.inf if v.lb is None else v.lb for v in form.columns]
     lp.col_upper_ = [np.inf if v.ub is None else v.ub for v in form.columns]
-    lp.integrality_ = [kinds.kInteger if v.is_integer() else kinds.kContinuous for v in form.columns]
+    lp.integrality_ = [
+        kinds.kInteger if v.is_integer() else kinds.kContinuous for v in form.columns
+    ]
     senses = np.array([row.bound_type for row in form.rows])
     lp.row_lower_ = np.where(senses > 0, -np.inf, form.rhs)
     lp.row_upper_ = np.where(senses < 0, np.inf, form.rhs)

@@ -21,6 +21,7 @@ _ROUNDED_GAP = 0.01
 
 class Solution(NamedTuple):
     plan: Floats
+    price: float  # as the program sees it, with its charges for what it cannot make
     proven: bool  # optimal within the gap that was asked for
     meets_demand: bool
     safety_stock: Floats  # [demand, period]: what it holds, which may be less than was asked
@@ -72,6 +73,7 @@ class NoiseFreeModel:
         plan = map(_planned_rates, self._floor.machines, on > 0.5, rates, whole * bool(effort))
         return Solution(
             np.concatenate(list(plan)),
+            price=solver.objective(values),
             proven=status == "optimal",
             meets_demand=bool((values[self._backlog] < 1e-6).all()),
             safety_stock=values[self._levels].reshape(-1, self._floor.periods),

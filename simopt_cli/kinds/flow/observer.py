@@ -24,7 +24,9 @@ class Watch(NamedTuple):
 def new_watch(net: Network) -> Watch:
     (periods, machines), stocks = net.max_rate.shape, len(net.stocks)
     return Watch(
-        np.zeros((4, machines, periods)), np.zeros((3, stocks, periods)), np.zeros((stocks, periods))
+        np.zeros((4, machines, periods)),
+        np.zeros((3, stocks, periods)),
+        np.zeros((stocks, periods)),
     )
 
 

@@ -45,7 +45,7 @@ def _has_points(curve: Any) -> Any:
     for position, point in enumerate(curve, 1):
         if not isinstance(point, list) or len(point) != 2:
             raise ValueError(
-                f"point {position} is not a pair [rate, amount]. Decimals take a point, not a comma."
+                f"point {position} is not a pair [rate, amount]. Write decimals with a point."
             )
     return curve
 

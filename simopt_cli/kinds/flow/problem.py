@@ -1,6 +1,7 @@
 """A flow model behind the problem protocol."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class FlowProblem:
         self._sources = len(floor.machines) + len(self._random_stocks)
         self.size = self._sources * floor.periods
         self.search_precision = layout.search_precision(floor)
-        reals = {np.float64, self.search_precision}
+        reals: set[type[np.floating[Any]]] = {np.float64, self.search_precision}
         self.networks = {np.dtype(real): layout.network(floor, real) for real in reals}
         self._charges = {np.dtype(real): layout.charges(floor, self.ledger, real) for real in reals}
 

@@ -19,6 +19,8 @@ from simopt_cli.kinds.flow.layout import Network
 # A move is dropped when it is this many standard errors too dear, after at least so many groups.
 _DOUBT = 1.0
 _LEAST_GROUPS = 3
+# It is not even simulated if its slopes say that it is too dear, allowing for this error in them.
+_SLOPE_ERROR = 0.05
 
 
 class Proposals(NamedTuple):
@@ -49,7 +51,6 @@ def anneal(
     proposals: Proposals,
     notes: Notes,
     most_groups: int,
-    scr: float,
 ) -> tuple[int, int]:
     """Try proposals on `draws[group, tile]`, and return the plans and the groups simulated.
 
@@ -67,10 +68,12 @@ def anneal(
         _copy(plan, trial)
         m, t = divmod(proposals.slot[k], periods)
         moves.apply(proposals.move[k], slots, trial, m, t, proposals.dice[k])
-        changed, dearer, effect, doubt = _predict(slots, notes)
-        if not changed or dearer + effect - scr * doubt > proposals.allowance[k]:
+        changed, dearer, effect, gross = _predict(slots, notes)
+        if not changed or dearer + effect - _SLOPE_ERROR * gross > proposals.allowance[k]:
             continue
-        used, passed = _race(net, gauge, work, penalty, draws, notes, proposals.allowance[k] - dearer)
+        used, passed = _race(
+            net, gauge, work, penalty, draws, notes, proposals.allowance[k] - dearer
+        )
         tried, simulated = tried + 1, simulated + used
         if passed:
             _adopt(penalty, notes, groups * draws.shape[1] * WIDTH)
@@ -107,6 +110,8 @@ def _race(
                 score += steepness(penalty, d, t, load) * step
                 rise += charge(penalty, d, t, load + notes.change[d, t] / count)
                 rise -= charge(penalty, d, t, load)
+                if load < penalty.ceiling[d, t] < load + notes.change[d, t] / count:
+                    rise = math.inf
         scores, squares = scores + score, squares + score * score
         if count >= _LEAST_GROUPS:
             variance = max(squares - scores * scores / count, 0.0) / (count - 1)
@@ -135,7 +140,9 @@ def _predict(slots: Slots, notes: Notes) -> tuple[bool, float, float, float]:
             if plan[m, t] != trial[m, t]:
                 touched = True
                 before = look_up(slots, slots.output, m, t, plan[m, t])
-                effect = (look_up(slots, slots.output, m, t, trial[m, t]) - before) * notes.worth[m, t]
+                effect = (look_up(slots, slots.output, m, t, trial[m, t]) - before) * notes.worth[
+                    m, t
+                ]
                 net, gross = net + effect, gross + abs(effect)
         if touched:
             changed = True

@@ -7,14 +7,16 @@ import numpy as np
 from simopt_cli.algorithms.ihos.polish import moves
 from simopt_cli.algorithms.ihos.polish.anneal import Notes, Proposals, anneal
 from simopt_cli.algorithms.ihos.polish.slots import outputs
-from simopt_cli.algorithms.ihos.polish.walker import Walker, O
+from simopt_cli.algorithms.ihos.polish.walker import Walker
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.lanes import WIDTH
 
 # How often each kind of move is proposed, in the order of their codes.
-_MIX = np.array(O.get("pm", [1, 2, 3, 3, 4, 1, 0.5, 1]))
+_MIX = np.array([1, 2, 3, 3, 4, 1, 0.5, 1])
 _TILES_PER_GROUP = 2
-_WEIGHT_STEP = O.get("eta", 0.5)
+# Most proposals change nothing or are screened out, so there are more than could be simulated.
+_PROPOSALS_PER_GROUP = 4
+_WEIGHT_STEP = 0.5
 
 
 class Round(NamedTuple):
@@ -26,26 +28,26 @@ class Round(NamedTuple):
 
     @property
     def most_replications(self) -> int:
-        return self.survey + self.sample + self.moves
+        return self.survey + self.sample + self.moves + self.sample
 
 
-def cool(walker: Walker, plan: Round) -> None:
+def cool(walker: Walker, step: Round) -> None:
     """The walker must have been surveyed, and is so again afterwards."""
     terrain, rng = walker.terrain, walker.rng
     walker.reweigh(np.clip(walker.penalty.load, 0.5, 2) ** _WEIGHT_STEP)
-    walker.raise_wall(plan.wall)
-    worth = _worth_of_output(walker, plan.sample // 2)
+    walker.raise_wall(step.wall)
+    worth = _worth_of_output(walker, step.sample // 2)
 
-    draws = terrain.window(rng, plan.sample)
+    draws = terrain.window(rng, step.sample)
     per_group = min(_TILES_PER_GROUP, len(draws))
-    groups, most_groups = len(draws) // per_group, plan.moves // (per_group * WIDTH)
+    groups, most_groups = len(draws) // per_group, step.moves // (per_group * WIDTH)
     draws = draws[: groups * per_group].reshape(groups, per_group, *draws.shape[1:])
-    count = O.get("K", 2) * most_groups
+    count = _PROPOSALS_PER_GROUP * most_groups
     proposals = Proposals(
         move=rng.choice(len(_MIX), count, p=_MIX / _MIX.sum()),
         slot=rng.integers(walker.plan.size, size=count),
         dice=rng.random((count, moves.DICE)),
-        allowance=plan.temperature * walker.slot_price * rng.exponential(size=count),
+        allowance=step.temperature * walker.slot_price * rng.exponential(size=count),
     )
     notes = Notes(
         plans=np.array([walker.plan, walker.plan]),
@@ -64,17 +66,16 @@ def cool(walker: Walker, plan: Round) -> None:
         proposals,
         notes,
         most_groups,
-        O.get("scr", 0.1),
     )
     walker.spend(simulated * per_group, tried)
     walker.plan = notes.plans[0]
-    walker.survey(plan.survey)
+    walker.survey(step.survey)
 
 
 def _worth_of_output(walker: Walker, replications: int) -> Floats:
     """What one more unit of mean output would add to the merit, in each slot, running or not."""
     slots, on = walker.terrain.slots, walker.plan > 0
     rates = np.where(on, walker.plan, np.minimum(slots.thrifty[:, None], slots.high))
-    slopes, _ = walker.slopes(rates, on * 1.0, walker.risk_prices(), replications)
+    slopes, _ = walker.slopes(rates, on.astype(float), walker.risk_prices(), replications)
     worth: Floats = slopes[1] / np.maximum(outputs(slots, rates), 1e-9)
     return worth

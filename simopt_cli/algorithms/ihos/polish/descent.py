@@ -4,18 +4,22 @@ Slots start partly on. A concave price, which grows as the descent goes on, push
 or 1, so the pattern settles with the noise in view. The last part moves only the rates.
 """
 
+import math
+
 import numpy as np
 
 from simopt_cli.algorithms.ihos.polish import risk
 from simopt_cli.algorithms.ihos.polish.slots import prices_and_slopes
-from simopt_cli.algorithms.ihos.polish.walker import Walker, O
+from simopt_cli.algorithms.ihos.polish.walker import Walker
 from simopt_cli.core.arrays import Floats
 
-_SETTLED = O.get("zr", 0.85)  # the share of the descent after which duties are 0 or 1
-_MOMENTUM = O.get("mom", 0.6)
+_SETTLED = 0.85  # the share of the descent after which duties are 0 or 1
+_ROUND_UP_FROM = 0.3  # a slot too many is easier to mend than one too few
+_LONGEST_STEP = 0.1
+_MOMENTUM = 0.6
 _AVERAGING = 0.05  # of the readings, per step
-_WEIGHT_STEP = O.get("geta", 0.01)
-_START_UP_SOFTNESS = O.get("tv", 0.1)  # the rise in duty over which a start-up's slope turns on
+_WEIGHT_STEP = 0.01
+_START_UP_SOFTNESS = 0.1  # the rise in duty over which a start-up's slope turns on
 
 
 class Descent:
@@ -31,10 +35,10 @@ class Descent:
 
     def advance(self, steps: int, start: float, stop: float) -> None:
         """Go from one share of the way to another. Steps are longer where there are fewer."""
-        length = min(O.get("lr", 0.03) * (4000 * (stop - start) / steps) ** 0.5, 0.1)
+        length = min(1.9 * math.sqrt((stop - start) / steps), _LONGEST_STEP)
         for done in np.linspace(start, stop, steps):
             if done >= _SETTLED:
-                self._duty = (self._duty > O.get("up", 0.3)) * 1.0
+                self._duty = (self._duty > _ROUND_UP_FROM) * 1.0
                 self._rates *= self._duty
             self._step(done, length)
         self._walker.plan = self._walker.terrain.tidy(self._rates * (self._duty > 0.5))
@@ -47,7 +51,7 @@ class Descent:
         size = ((np.abs(own) + np.abs(others)) * live).sum(2) / (2 * live.sum(1) + 1e-12) + 1e-12
         self._scale = 0.9 * self._scale + 0.1 * size if self._scale.size else size
         direction = np.clip((own + others) / self._scale[:, :, None], -1, 1)
-        direction[1] += O.get("al", 1) * (done / _SETTLED) ** 2 * (1 - 2 * duty)
+        direction[1] += (done / _SETTLED) ** 2 * (1 - 2 * duty)
         self._velocity += (1 - _MOMENTUM) * (direction - self._velocity)
 
         moved = rates - min(4 * (1 - done), 1) * length * slots.spread[:, None] * self._velocity[0]
@@ -68,7 +72,9 @@ class Descent:
         walker, penalty = self._walker, self._walker.penalty
         prices = penalty.weight * np.minimum(self._load, 3) * penalty.per_risk
         slopes, means = walker.slopes(self._rates, self._duty, prices, self._replications)
-        self._means = self._means + _AVERAGING * (means - self._means) if self._means.size else means
+        self._means = (
+            self._means + _AVERAGING * (means - self._means) if self._means.size else means
+        )
         walker.calibrate(self._means)
         self._load = means[risk.RISK] * penalty.per_risk
         walker.reweigh(np.exp(_WEIGHT_STEP * np.minimum(self._load - 1, 1)))

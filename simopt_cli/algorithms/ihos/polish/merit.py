@@ -19,6 +19,7 @@ class Penalty(NamedTuple):
     wall: Floats  # [demand, period]
     load: Floats  # [demand, period]: the current plan's, from a large sample
     per_risk: Floats  # [demand, period]: how the load changes with the mean risk
+    ceiling: Floats  # [demand, period]: no move may raise a load beyond this, whatever it saves
 
 
 @inlined
@@ -41,5 +42,7 @@ def appraise(penalty: Penalty, risk_prices: Floats) -> float:
     for d in range(risk_prices.shape[0]):
         for t in range(risk_prices.shape[1]):
             price += charge(penalty, d, t, penalty.load[d, t])
-            risk_prices[d, t] = steepness(penalty, d, t, penalty.load[d, t]) * penalty.per_risk[d, t]
+            risk_prices[d, t] = (
+                steepness(penalty, d, t, penalty.load[d, t]) * penalty.per_risk[d, t]
+            )
     return price

@@ -11,7 +11,14 @@ import numpy as np
 from simopt_cli.core.arrays import Floats, Reals
 from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import Lanes, load, rows, store, total
-from simopt_cli.kinds.flow.dynamics import State, actual_rate, begin, end_period, new_state, run_machine
+from simopt_cli.kinds.flow.dynamics import (
+    State,
+    actual_rate,
+    begin,
+    end_period,
+    new_state,
+    run_machine,
+)
 from simopt_cli.kinds.flow.layout import Network
 
 _TAIL_SLOPE = 0.05

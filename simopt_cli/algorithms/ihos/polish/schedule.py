@@ -4,34 +4,35 @@ Several walkers start, since on/off patterns have many local optima, and the wor
 Their number follows from the model and never from the workers, so results do not depend on those.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
-
-import numpy as np
 
 from simopt_cli.algorithms.ihos.polish.cooling import Round, cool
 from simopt_cli.algorithms.ihos.polish.descent import Descent
 from simopt_cli.algorithms.ihos.polish.selection import Selection
 from simopt_cli.algorithms.ihos.polish.sizes import Sizes
 from simopt_cli.algorithms.ihos.polish.terrain import Terrain
-from simopt_cli.algorithms.ihos.polish.walker import Walker, ranked, O
+from simopt_cli.algorithms.ihos.polish.walker import Walker, ranked
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.evaluator import Evaluator
+from simopt_cli.core.evaluator import Evaluator, SearchOver
 from simopt_cli.kinds.flow.problem import FlowProblem
 
 _Argument = TypeVar("_Argument")
 
-_HOT, _COLD = O.get("t0", 0.03), O.get("t1", 0.001)
-_LOW_WALL, _HIGH_WALL = O.get("w0", 0.1), O.get("w1", 3.0)
+_HALVINGS = (0.25, 0.6)  # when the worse half of the walkers drops out
+_HOT, _COLD = 0.03, 0.001
+_LOW_WALL, _HIGH_WALL = 0.1, 3.0
 # The last rounds ask for ever more safety, so that some plan passes whatever the bank got wrong.
 _STRICTNESS = (1.0, 1.0, 1.015, 1.03, 1.045, 1.06, 1.09, 1.13, 1.2, 1.4, 2.0, 3.0)
 
 
 def polish(problem: FlowProblem, evaluator: Evaluator, starts: list[Floats], effort: float) -> None:
     selection = Selection(evaluator, starts)
-    _Polish(problem, evaluator, selection, starts, effort).run()
+    # A budget that is too small for another round may still hold the selection.
+    with suppress(SearchOver):
+        _Polish(problem, evaluator, selection, starts, effort).run()
     selection.decide()
 
 
@@ -61,9 +62,9 @@ class _Polish:
         self._tighten()
 
     def _descend(self) -> None:
-        """Slopes say little where whole rates matter, so then some walkers keep their start."""
+        """Where annealing can do the work alone, every other walker keeps its start instead."""
         sizes, slots = self._sizes, self._walkers[0].terrain.slots
-        every = 2 if slots.lumpy.any() or len(self._walkers) > 4 else 1
+        every = 2 if slots.lumpy.any() or slots.high.size <= 200 else 1
         descents = [Descent(walker, sizes.step) for walker in self._walkers[::every]]
         pace, done = self._evaluator.pace(sizes.descent_share), 0.0
         for turn in range(1, sizes.descent_turns + 1):
@@ -79,36 +80,36 @@ class _Polish:
     def _anneal(self) -> None:
         sizes, pace, done, spent = self._sizes, self._evaluator.pace(0.75), 0.0, 0
         while done < 1:
-            keep = max(round(sizes.walkers / 2 ** math.floor(3 * done + 0.25)), min(2, sizes.walkers))
+            keep = max(sizes.walkers >> sum(done >= share for share in _HALVINGS), 2)
             if keep < len(self._walkers):
                 self._for_each(Walker.survey, sizes.survey(1), cost=sizes.survey(1))
                 self._walkers = ranked(self._walkers)[:keep]
             temperature = _HOT * (_COLD / _HOT) ** done
             wall = _LOW_WALL * (_HIGH_WALL / _LOW_WALL) ** done
-            plan = Round(temperature, wall, sizes.survey(done), sizes.sample(done), sizes.moves)
-            self._for_each(cool, plan, cost=plan.most_replications)
+            step = Round(temperature, wall, sizes.survey(done), sizes.sample(done), sizes.moves)
+            self._for_each(cool, step, cost=step.most_replications)
             spent += len(self._walkers)
             done = pace(spent / sizes.rounds)
             self._evaluator.report("annealing", done)
-            if O.get("log") and spent % (8 * O["log"]) == 0: print(spent, [(round(w.reading.price), float(w.penalty.load.max().round(2))) for w in self._walkers])
 
     def _tighten(self) -> None:
         sizes, pace = self._sizes, self._evaluator.pace(0.55)
-        plan = Round(_COLD / 5, _HIGH_WALL * 2, sizes.last_survey, sizes.sample(1), sizes.moves)
+        step = Round(_COLD / 5, _HIGH_WALL * 2, sizes.last_survey, sizes.sample(1), sizes.moves)
         rounds, done = len(_STRICTNESS) * 2, 0.0
         for turn in range(1, rounds + 1):
             for walker in self._walkers:
                 strictness = _STRICTNESS[int(done * len(_STRICTNESS) + 1e-9)]
                 walker.penalty.load[:] *= strictness / walker.strictness
                 walker.strictness = strictness
-            self._for_each(cool, plan, cost=plan.most_replications)
-            if O.get("log"): print(strictness, [(round(w.reading.price,1), float((w.penalty.load.max()/strictness).round(2))) for w in self._walkers])
+            self._for_each(cool, step, cost=step.most_replications)
             done = pace(turn / rounds)
             self._evaluator.report("tightening", done)
             if done >= 1:
                 break
 
-    def _for_each(self, task: Callable[[Walker, _Argument], None], argument: _Argument, cost: int) -> None:
+    def _for_each(
+        self, task: Callable[[Walker, _Argument], None], argument: _Argument, cost: int
+    ) -> None:
         """Run a task that ends in a survey, and takes at most `cost` replications a walker."""
         self._evaluator.ensure_room(cost * len(self._walkers))
         self._evaluator.map(lambda walker: task(walker, argument), self._walkers)

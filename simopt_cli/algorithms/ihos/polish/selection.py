@@ -4,20 +4,20 @@ Readings from the bank flatter a plan, since it was fitted to those draws and pi
 reading. So the promising plans are measured again, together, on selection draws.
 """
 
-import math
-from collections.abc import Iterable
-
 import numpy as np
 
-from simopt_cli.algorithms.ihos.polish.walker import Reading, O
+from simopt_cli.algorithms.ihos.polish.walker import Reading
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.evaluator import Evaluator
 from simopt_cli.core.statistics import wilson, z_score
-from simopt_cli.core.streams import BLOCK, SELECTION
+from simopt_cli.core.streams import SELECTION
 
 # A plan is proposed if it should pass the final check with this many standard errors to spare.
 _SPARE = 1.3
-_MOST_REPLICATIONS = 25_000
+# The selection sees at most about this many misses.
+_MOST_MISSES = 25_000
+_LOADS = (1.05, 1.02, 1.0, 0.97, 0.9, 0.75, 0.4)
+_EXTRA_PRICES = (0.001, 0.002, 0.004, 0.007, 0.012)
 
 
 class Selection:
@@ -25,7 +25,10 @@ class Selection:
         self._evaluator = evaluator
         self._extras = [*starts[:1], evaluator.problem.safe_plan()]
         self._readings: dict[bytes, Reading] = {}
-        self._replications = min(evaluator.bar.replications, _MOST_REPLICATIONS / (1 - evaluator.required.max(initial=0) + 1e-9))
+        self._replications = min(
+            evaluator.bar.replications,
+            _MOST_MISSES / (1 - evaluator.required.max(initial=0) + 1e-9),
+        )
         self.aim = self._needed(self._replications, _SPARE)
 
     def consider(self, reading: Reading) -> None:
@@ -45,29 +48,41 @@ class Selection:
         plans += [*self._extras, *([best.plan] if best else [])]
         plans = list({plan.tobytes(): plan for plan in plans}.values())
         count = int(min(self._replications, evaluator.budget_left / len(plans)))
-        if count < 1:
+        # A sample that is smaller than the polish's own would only blur what is known.
+        surveyed = max((reading.replications for reading in self._readings.values()), default=1)
+        if count < (min(surveyed, int(self._replications)) if evaluator.problem.noisy else 1):
             return
         tallies = evaluator.estimate(plans, count, SELECTION)
         needed = self._needed(tallies[0].count, _SPARE)
         evaluator.shortlist.clear()
         for plan, tally in zip(plans, tallies, strict=True):
             accepted = bool((tally.probability >= needed).all())
-            if O.get("log"): print(tally.count, evaluator.objective(tally), tally.probability.min(), accepted)
             evaluator.offer(plan, evaluator.objective(tally), tally.probability, accepted)
 
     def _contenders(self) -> list[Reading]:
-        """The cheapest plan under each of a range of loads, by a cautious reading of them."""
-        readings = sorted(self._readings.values(), key=lambda reading: reading.price)
-        allowed = np.maximum(1 - self.aim, 1e-9)
+        """The cheapest plan under each of some loads, and the safest under each of some prices."""
+        if not self._readings:
+            return []
+        readings, allowed = list(self._readings.values()), np.maximum(1 - self.aim, 1e-9)
+        prices = np.array([reading.price for reading in readings])
         loads = np.array([self._cautious_load(reading, allowed) for reading in readings])
-        limits = [1.06, 1.04, 1.02, 1.0, 0.98, 0.96, 0.93, 0.9, 0.85, 0.75, 0.6, 0.4]
-        chosen = {int(np.argmax(loads <= max(limit, loads.min()))) for limit in limits if readings}
-        return [readings[k] for k in sorted(chosen)]
+        chosen = [
+            int(np.where(loads <= max(limit, loads.min()), prices, np.inf).argmin())
+            for limit in _LOADS
+        ]
+        cheapest = prices[chosen[0]]
+        chosen += [
+            int(np.where(prices <= cheapest + extra * abs(cheapest), loads, np.inf).argmin())
+            for extra in _EXTRA_PRICES
+        ]
+        return [readings[k] for k in sorted(set(chosen))]
 
     def _cautious_load(self, reading: Reading, allowed: Floats) -> float:
         missed = reading.missed.ravel()
         error = np.sqrt((missed + 1 / reading.replications) / reading.replications)
-        return float(((missed + 2 * error * self._evaluator.problem.noisy) / allowed).max(initial=0))
+        return float(
+            ((missed + 2 * error * self._evaluator.problem.noisy) / allowed).max(initial=0)
+        )
 
     def _needed(self, replications: float, spare: float) -> Floats:
         """The probabilities that a sample of this size must show."""

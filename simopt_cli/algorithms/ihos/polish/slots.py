@@ -40,7 +40,8 @@ class Slots(NamedTuple):
 def tabulate(floor: Floor, prices: Prices) -> Slots:
     machines = floor.machines
     table = np.zeros(floor.shape, np.int64)
-    tops, price, output, thrifty, spread = [], [], [], [], []
+    tops: list[float] = []
+    price, output, thrifty, spread = [], [], [], []
     for m, machine in enumerate(machines):
         noise = machine.noise.quantiles(1 if machine.noise.constant else _NOISE_VALUES)
         own_tops, which = np.unique(machine.max_rate, return_inverse=True)

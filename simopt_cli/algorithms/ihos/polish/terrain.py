@@ -47,4 +47,6 @@ class Terrain:
         """The nearest plan with allowed rates of a readable length."""
         slots = self.slots
         rounded = np.round(plan * slots.grid[:, None]) / slots.grid[:, None]
-        return np.where(plan > 0, np.minimum(np.maximum(rounded, slots.low[:, None]), slots.high), 0)
+        return np.where(
+            plan > 0, np.minimum(np.maximum(rounded, slots.low[:, None]), slots.high), 0
+        )

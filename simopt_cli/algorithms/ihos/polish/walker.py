@@ -11,13 +11,11 @@ from simopt_cli.algorithms.ihos.polish.slots import plan_price
 from simopt_cli.algorithms.ihos.polish.terrain import Terrain
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.lanes import WIDTH
-import os, json
-O = json.loads(os.environ.get("O", "{}"))
 
 # A guess at the weights' sum, as a share of the plan's price, and how far each may move from it.
 _SAFETY_SHARE = 0.04
-_LEAST_WEIGHT, _MOST_WEIGHT = O.get("floor", 0.1), 1e4
-_RAMP_WIDTH = O.get("h", 1.2)  # in standard deviations of the position
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 1e4
+_RAMP_WIDTH = 1.2  # in standard deviations of the position
 
 
 class Reading(NamedTuple):
@@ -41,16 +39,15 @@ class Walker:
         self.gauge = risk.new_gauge(terrain.net, terrain.holding)
         self.reading = Reading(self.plan, 0.0, np.zeros_like(terrain.allowed), 0)
 
-        # The scale of prices comes from their range in a slot, since a curve may have any offset.
-        slots = terrain.slots
-        ranges = (np.abs(slots.price).mean(axis=1) + np.ptp(slots.price, axis=1) / 4)[slots.table]
-        held = np.abs(terrain.holding).max() * slots.output[:, -1][slots.table]
-        running = self.plan > 0 if self.plan.any() else slots.table >= 0
-        self.slot_price = float((ranges + held + np.abs(slots.startup)[:, None] / 4)[running].mean())
-        self.slot_price = self.slot_price or 1.0
-        self.safety_price = _SAFETY_SHARE * self.slot_price * running.sum() / max(len(terrain.counts), 1)
-        self._usual_weight = self.safety_price * terrain.counts / terrain.counts.sum(1, keepdims=True)
-        self.penalty = Penalty(self._usual_weight.copy(), *np.zeros((3, *terrain.allowed.shape)))
+        self.slot_price, running = _price_of_a_slot(terrain, self.plan)
+        demands = max(len(terrain.counts), 1)
+        self.safety_price = _SAFETY_SHARE * self.slot_price * running / demands
+        periods = terrain.counts.sum(axis=1, keepdims=True)
+        self._usual_weight = self.safety_price * terrain.counts / periods
+        wall, load, per_risk = np.zeros((3, *terrain.allowed.shape))
+        # A probability stops at 1, so without a ceiling it could pay to give a demand up.
+        ceiling = np.minimum((1 + 1 / terrain.allowed) / 2, 3)
+        self.penalty = Penalty(self._usual_weight.copy(), wall, load, per_risk, ceiling)
 
     def survey(self, replications: int) -> None:
         """Measure the plan's price and loads, and fit the ramps to it."""
@@ -62,7 +59,9 @@ class Walker:
         self.reading = Reading(self.plan.copy(), price, sums[risk.MISSED] / count, count)
         self.calibrate(risk.as_means(sums, count))
 
-    def slopes(self, rates: Floats, duty: Floats, prices: Floats, replications: int) -> tuple[Floats, Floats]:
+    def slopes(
+        self, rates: Floats, duty: Floats, prices: Floats, replications: int
+    ) -> tuple[Floats, Floats]:
         """The slopes of `prices · risks + holding` along rates and duties, and the readings."""
         terrain, sums = self.terrain, np.zeros((4, *self.terrain.allowed.shape))
         draws, slopes = terrain.window(self.rng, replications), np.zeros((2, *rates.shape))
@@ -92,7 +91,9 @@ class Walker:
     def raise_wall(self, height: float) -> None:
         """In units of what a demand's safety is worth."""
         weights = self.penalty.weight.sum(axis=1, keepdims=True)
-        self.penalty.wall[:] = height * np.maximum(weights, self.safety_price / 2) * self.terrain.counts
+        self.penalty.wall[:] = (
+            height * np.maximum(weights, self.safety_price / 2) * self.terrain.counts
+        )
 
     def risk_prices(self) -> Floats:
         prices = np.zeros_like(self.penalty.load)
@@ -103,6 +104,16 @@ class Walker:
         self.evaluations += evaluations
         self.replications += tiles * WIDTH
         return tiles * WIDTH
+
+
+def _price_of_a_slot(terrain: Terrain, plan: Floats) -> tuple[float, int]:
+    """What a running slot typically has at stake, whatever its sign, and how many there are."""
+    slots = terrain.slots
+    own = np.abs(slots.price).mean(axis=1) + np.ptp(slots.price, axis=1) / 4
+    held = np.abs(terrain.holding).max() * slots.output[:, -1]
+    stakes = (own + held)[slots.table] + np.abs(slots.startup)[:, None] / 4
+    running = stakes[plan > 0] if plan.any() else stakes
+    return float(running.mean()) or 1.0, running.size
 
 
 def ranked(walkers: list[Walker]) -> list[Walker]:

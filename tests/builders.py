@@ -1,0 +1,35 @@
+"""Small models, as the data that a file would hold."""
+
+from pathlib import Path
+
+from simopt_cli.kinds.flow.schema import FlowModel
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = (ROOT / "models" / "sand-and-cut.yaml").read_text(encoding="utf-8")
+REFERENCE_PLAN = ROOT / "tests" / "data" / "sand-and-cut-plan.json"
+
+
+def flow(periods, stocks, machines, **keys):
+    head = {"simopt": 1, "kind": "flow", "periods": periods}
+    return {**head, "stocks": stocks, "machines": machines, **keys}
+
+
+def one_machine(periods=1, demand=None, stock=None, **keys):
+    """`press` fills `goods`, at a cost of 1 an item unless the keys say otherwise."""
+    press = {"makes": "goods", "max_rate": 30, "metrics": {"cost": [[0, 0], [30, 30]]}, **keys}
+    demands = {"goods": demand} if demand else {}
+    return flow(periods, {"goods": stock or {}}, {"press": press}, demand=demands, minimize="cost")
+
+
+def newsvendor(probability=0.95):
+    """A rate x meets the demand with probability Φ((x − 10) / 2), and costs x."""
+    return one_machine(noise=2, demand={"per_period": 10, "probability": probability})
+
+
+def problem_of(data):
+    return FlowModel.model_validate(data).problem()
+
+
+def column(result, table, name, **where):
+    records = result.details[table].records()
+    return [row[name] for row in records if all(row[k] == v for k, v in where.items())]
