@@ -9,8 +9,8 @@ import numpy as np
 import simopt_cli
 from benchmarks import flow_numpy
 from benchmarks.floors import generate
-from benchmarks.measure import Rows, fastest, model_file, simopt
-from simopt_cli.core.arrays import Floats
+from benchmarks.measure import Rows, model_file, ratio, simopt, timings
+from simopt_cli.core.arrays import Floats, Reals
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.streams import BLOCK, Streams
 from simopt_cli.kinds.flow.problem import FlowProblem
@@ -47,9 +47,9 @@ def against_numpy() -> Rows:
                 [metrics[m].mean() for m in problem.metrics], tally.mean, 1e-4
             )
             np.testing.assert_allclose(met.ravel(), tally.probability, atol=2e-3)
-        ours, *peers = (seconds / count * 1e9 for seconds in fastest(tasks, rounds=15))
-        cells = (cell for ns in peers for cell in (f"{ns:,.0f} ns", f"{ns / ours:.1f}"))
-        yield name, f"{ours:,.0f} ns", *cells
+        ours, *peers = timings(tasks, rounds=15) / count
+        cells = (cell for peer in peers for cell in (_ns(peer), f"{ratio(peer, ours):.1f}"))
+        yield name, _ns(ours), *cells
 
 
 def threads() -> Rows:
@@ -57,19 +57,27 @@ def threads() -> Rows:
     for name, (problem, plan) in _cases().items():
         count = 2**24 // problem.size // BLOCK * BLOCK
         draws = problem.draw(STREAMS, range(count // BLOCK), exact=False)
-
-        def shared(sampler: Sampler) -> None:
-            task = partial(problem.simulate, draws=draws, replications=range(count))  # noqa: B023
-            list(sampler.map(task, [plan] * 16))  # noqa: B023
-
-        def fresh(sampler: Sampler) -> None:
-            list(sampler.running_tallies([plan], "benchmark", range(2 * count), final=True))  # noqa: B023
-
+        works = {
+            "shared draws": (partial(_on_shared_draws, [plan] * 16, draws, count), 16 * count),
+            "final check": (partial(_on_fresh_draws, plan, 2 * count), 2 * count),
+        }
         with Sampler(problem, 0, 1) as one, Sampler(problem, 0, 2) as two:
-            for work, task, runs in (("shared draws", shared, 16), ("final check", fresh, 2)):
-                times = fastest([partial(task, one), partial(task, two)], rounds=10)
-                each = (f"{seconds / runs / count * 1e9:,.0f} ns" for seconds in times)
-                yield name, work, *each, f"{times[0] / times[1]:.2f}"
+            for work, (task, total) in works.items():
+                alone, both = timings([partial(task, one), partial(task, two)], rounds=15) / total
+                yield name, work, _ns(alone), _ns(both), f"{ratio(alone, both):.2f}"
+
+
+def _on_shared_draws(plans: list[Floats], draws: Reals, count: int, sampler: Sampler) -> None:
+    task = partial(sampler.problem.simulate, draws=draws, replications=range(count))
+    list(sampler.map(task, plans))
+
+
+def _on_fresh_draws(plan: Floats, count: int, sampler: Sampler) -> None:
+    list(sampler.running_tallies([plan], STREAMS.purpose, range(count), final=True))
+
+
+def _ns(seconds: Floats) -> str:
+    return f"{np.median(seconds) * 1e9:,.0f} ns"
 
 
 def memory() -> Rows:

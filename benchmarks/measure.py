@@ -1,7 +1,6 @@
 """Timing and memory."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,21 +10,37 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import yaml
+
+from simopt_cli.core.arrays import Floats
 
 # A header, then the rows.
 Rows: TypeAlias = Iterator[tuple[str, ...]]
 
+# A child inherits its parent's peak memory, so a small process stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
-def fastest(tasks: Sequence[Callable[[], object]], rounds: int) -> list[float]:
-    """Each task's best time. They take turns, so that a busy spell hits all alike."""
-    best = [float("inf")] * len(tasks)
-    for _ in range(rounds):
+
+def timings(tasks: Sequence[Callable[[], object]], rounds: int) -> Floats:
+    """Seconds by task and round. Tasks take turns, so that a busy spell hits all alike."""
+    seconds = np.zeros((len(tasks), rounds + 1))
+    for turn in range(rounds + 1):
         for k, task in enumerate(tasks):
             start = time.perf_counter()
             task()
-            best[k] = min(best[k], time.perf_counter() - start)
-    return best
+            seconds[k, turn] = time.perf_counter() - start
+    return seconds[:, 1:]  # The first round warms up.
+
+
+def ratio(slower: Floats, faster: Floats) -> float:
+    """The median over the rounds."""
+    return float(np.median(slower / faster))
 
 
 class Run(NamedTuple):
@@ -38,11 +53,9 @@ def simopt(*arguments: object) -> Run:
     """Run the command in a process of its own. Peak memory needs a Unix."""
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "simopt_cli", *map(str, arguments), "-q", "--out", out]
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
-        _, _, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        report = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command], text=True)
+        seconds, peak = map(float, report.split())
+        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
         return Run(json.loads(Path(out, "result.json").read_bytes()), seconds, megabytes)
 
 

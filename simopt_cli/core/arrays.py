@@ -15,8 +15,8 @@ Reals: TypeAlias = NDArray[Any]
 
 
 def aligned(shape: tuple[int, ...], real: DTypeLike) -> Reals:
-    """Zeros that start on a cache line, so that no vector straddles two."""
+    """Zeros on cache lines of their own: no vector straddles two, and no thread shares one."""
     size = math.prod(shape) * np.dtype(real).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
+    memory = np.zeros(size + 256, np.uint8)
+    start = -memory.ctypes.data % 128
     return memory[start : start + size].view(real).reshape(shape)

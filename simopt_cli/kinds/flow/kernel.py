@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simopt_cli.core.arrays import Floats, Reals
+from simopt_cli.core.arrays import Floats, Reals, aligned
 from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import WIDTH, Lanes, load, rows, store, total
 from simopt_cli.kinds.flow.dynamics import (
@@ -53,8 +53,8 @@ def new_scratch(net: Network, charges: Charges) -> Scratch:
 
 
 def new_totals(net: Network, charges: Charges) -> Totals:
-    origin, sums, squares = np.zeros((3, len(charges.first_part) - 1))
-    return Totals(origin, sums, squares, np.zeros((len(net.demands), len(net.max_rate))))
+    origin, sums, squares = aligned((3, len(charges.first_part) - 1), float)
+    return Totals(origin, sums, squares, aligned((len(net.demands), len(net.max_rate)), float))
 
 
 @kernel
