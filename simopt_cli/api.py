@@ -51,7 +51,9 @@ def simulate(
     if not 0.5 <= confidence < 1:
         raise InputError(f"confidence must be at least 0.5 and below 1, not {confidence:g}.")
     context = _context(seed, workers, on_progress, interrupt, Clock())
-    return simulate_job.simulate(_loaded(model), plan, replications, confidence, context)
+    loaded = _loaded(model)
+    with loaded.locating_flaws():
+        return simulate_job.simulate(loaded, plan, replications, confidence, context)
 
 
 def optimize(
@@ -78,7 +80,8 @@ def optimize(
     context = _context(seed, workers, on_progress, interrupt, clock or Clock())
     loaded = _loaded(model)
     choice = configs.choose(loaded, algorithm, config)
-    return optimize_job.optimize(loaded, choice, time_limit, budget, context)
+    with loaded.locating_flaws():
+        return optimize_job.optimize(loaded, choice, time_limit, budget, context)
 
 
 def save(result: Result, folder: FileName) -> list[Path]:

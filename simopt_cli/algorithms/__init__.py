@@ -1,6 +1,7 @@
 """The search algorithms. The first that serves a model is its default."""
 
 from simopt_cli.algorithms.ihos import IHOS
+from simopt_cli.algorithms.soda import SODA
 from simopt_cli.core.algorithm import Algorithm
 
-ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS}
+ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS, "soda": SODA}

@@ -61,6 +61,10 @@ class FlawsError(Exception):
         super().__init__(self.flaws)
 
 
+class NotFiniteError(FlawsError):
+    """An expression has no value under some plan. A search passes over that plan."""
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known name that `word` most likely misspells."""
     folded = {name.casefold(): name for name in known}

@@ -13,14 +13,15 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from simopt_cli.core.arrays import Floats, Reals, aligned
+from simopt_cli.core.bar import Bar
 from simopt_cli.core.clock import Clock
-from simopt_cli.core.problem import Limit
+from simopt_cli.core.problem import Clause, Limit
 from simopt_cli.core.progress import OnProgress, Progress, ignore
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.shortlist import Candidate, Shortlist
 from simopt_cli.core.streams import BLOCK, SEARCH, SELECTION, Streams
 from simopt_cli.core.tally import Tally
-from simopt_cli.core.verdict import requirements
+from simopt_cli.core.verdict import requirements, surpluses
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -47,13 +48,6 @@ class Deadline:
     def share(self, part: float) -> "Deadline":
         """An earlier deadline, after a part of the time that is left."""
         return Deadline(self.clock, self.clock.seconds + part * self.seconds_left, self.interrupt)
-
-
-class Bar(NamedTuple):
-    """How hard the final check will be, so that a search can leave the right margin."""
-
-    replications: int
-    error_rate: float
 
 
 class Milestone(NamedTuple):
@@ -145,14 +139,14 @@ class Evaluator:
         self.ensure_room(len(plans) * count)
         wanted = range(self._unused[purpose], self._unused[purpose] + count)
         self._unused[purpose] = wanted.stop
+        self.charge(len(plans), len(plans) * count)
         if count < BLOCK:
             draws, where = self._few_draws(purpose, wanted)
-            tallies = [self.problem.simulate(plan, draws, where) for plan in plans]
-        else:
-            for tallies in self._sampler.running_tallies(plans, purpose, wanted):  # noqa: B007
-                if self.out_of_time:
-                    break
-        self.charge(len(plans), len(plans) * tallies[0].count)
+            return [self.problem.simulate(plan, draws, where) for plan in plans]
+        for tallies in self._sampler.running_tallies(plans, purpose, wanted):
+            if self.out_of_time:
+                self.charge(0, len(plans) * (tallies[0].count - count))
+                break
         return tallies
 
     def _few_draws(self, purpose: str, wanted: range) -> tuple[Reals, range]:
@@ -213,15 +207,30 @@ class Evaluator:
         objective = self.problem.objectives[0]
         return objective.sign * float(tally.mean[self.problem.metrics.index(objective.metric)])
 
-    def offer(self, plan: Floats, objective: float, probability: Floats, accepted: bool) -> None:
+    def offer(
+        self,
+        plan: Floats,
+        objective: float,
+        probability: Floats,
+        clauses: Iterable[Clause],
+        accepted: bool,
+    ) -> None:
         """Put a plan before the final check, or revise an earlier offer of it."""
-        surplus, before = probability - self.required, self.shortlist.best
+        surplus = np.concatenate([probability - self.required, surpluses(clauses)])
+        before = self.shortlist.best
         self.shortlist.put(Candidate(plan.copy(), objective, surplus, accepted))
         best = self.shortlist.best
         if best is not None and (before is None or not np.array_equal(best.plan, before.plan)):
             seconds = self._deadline.clock.seconds
             self.history.append(Milestone(seconds, self.evaluations, self.replications, best))
             self.report(self._stage, self._done)
+
+    def offer_tally(self, plan: Floats, tally: Tally, accepted: bool | None = None) -> None:
+        """By default, it is accepted if the tally says that it should pass the final check."""
+        clauses = self.problem.clauses(plan, tally)
+        if accepted is None:
+            accepted = self.bar.should_pass(self.problem, tally, clauses)
+        self.offer(plan, self.objective(tally), tally.probability, clauses, accepted)
 
     def report(self, stage: str, done: float) -> None:
         """Say how far the search is."""

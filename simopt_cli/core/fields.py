@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field
@@ -60,6 +61,16 @@ def _as_probability(value: Any) -> float:
     if not 0 < number <= 1:
         raise ValueError(f"must be above 0 and at most 1, found {number:g}.")
     return number
+
+
+def or_empty(value: Any) -> Any:
+    """Read a key with nothing under it as an empty mapping."""
+    return {} if value is None else value
+
+
+def as_mapping(value: Any) -> Mapping[str, Any]:
+    """For checks on raw data, which leave whatever is malformed to the schema."""
+    return value if isinstance(value, dict) else {}
 
 
 def as_text(value: Any) -> Any:

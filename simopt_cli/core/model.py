@@ -6,19 +6,15 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from simopt_cli.core.errors import Flaw, suggest
-from simopt_cli.core.fields import Count, Number, Text, as_text
+from simopt_cli.core.errors import Flaw, KeyPath, suggest
+from simopt_cli.core.expressions.field import Constraints
+from simopt_cli.core.fields import Count, Number, Text, as_text, or_empty
 from simopt_cli.core.problem import Objective, Problem
 from simopt_cli.core.schema import Schema
 
 
 def _as_list(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
-
-
-def or_empty(value: Any) -> Any:
-    """Read a key with nothing under it as an empty mapping."""
-    return {} if value is None else value
 
 
 _Names: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
@@ -36,6 +32,7 @@ class Model(Schema):
     )
     minimize: _Names = Field((), description="The metrics whose means should be low.")
     maximize: _Names = Field((), description="The metrics whose means should be high.")
+    constraints: Constraints = Field({}, description="Conditions that a plan must meet.")
     scenarios: Annotated[dict[str, dict[str, Any]], BeforeValidator(or_empty)] = Field(
         {}, description="Named sets of overrides, each a mapping of dotted paths to values."
     )
@@ -77,3 +74,17 @@ def check_objectives(data: Mapping[str, Any], metrics: list[str]) -> Iterator[Fl
             elif name in seen:
                 yield Flaw((sense,), f'"{name}" is an objective twice.')
             seen.add(name)
+
+
+def check_probability(path: KeyPath, probability: float | None) -> Iterator[Flaw]:
+    """For a requirement that noise acts on."""
+    if probability is None:
+        yield Flaw(path, "is missing. With noise, say how surely to meet it, such as 0.95.")
+    elif probability > 0.99999:
+        yield Flaw(path, "with noise, sampling can prove at most 0.99999.")
+
+
+def counted(**counts: int) -> str:
+    """`stock=2` reads "2 stocks"."""
+    plurals = {noun: f"{noun}{'e' * noun.endswith('s')}s" for noun in counts}
+    return ", ".join(f"{n} {noun if n == 1 else plurals[noun]}" for noun, n in counts.items())

@@ -13,6 +13,9 @@ from simopt_cli.core.streams import Streams
 from simopt_cli.core.table import Table
 from simopt_cli.core.tally import Tally
 
+# A constraint without noise holds if it fails by no more than this, relative to its terms.
+TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True)
 class Objective:
@@ -34,7 +37,19 @@ class Chance:
     subject: str  # how a message names what falls short: 'stock "cut"'
     parts: int = 1
     part_name: str = ""  # "period"
+    certain: bool = False  # no noise acts on it, so one replication decides it
     nested: bool = False  # each part implies those before it, so the last one decides
+
+
+class Clause(NamedTuple):
+    """One comparison of a constraint that has no probability, under some plan."""
+
+    constraint: str
+    value: float
+    limit: float
+    margin: float  # by how much it holds; negative where it does not
+    scale: float  # what the tolerance is relative to
+    error: float = 0.0  # the margin's standard error
 
 
 def with_parts(chances: Sequence[Chance]) -> Iterator[tuple[Chance, slice]]:
@@ -98,7 +113,7 @@ class Problem(Protocol):
 
     @property
     def size(self) -> int:
-        """The numbers drawn for one replication, which also measures its cost."""
+        """The cost of a replication, counted in draws. It is at least the numbers drawn."""
 
     def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
         """The noise of some blocks of replications. Unless `exact`, it may be single precision."""
@@ -108,8 +123,12 @@ class Problem(Protocol):
     ) -> Tally:
         """Run a plan on some replications, counted from the first in `draws`.
 
-        This is called from several threads at once, and should release the GIL.
+        This is called from several threads at once, and should release the GIL. It raises
+        `NotFiniteError` rather than let a NaN into a tally.
         """
+
+    def clauses(self, plan: Floats, tally: Tally) -> list[Clause]:
+        """How a plan stands with the constraints that have no probability."""
 
     def details(self, plan: Floats, tally: Tally) -> dict[str, Table]:
         """The kind's own tables, from a tally that was observed."""
@@ -117,8 +136,8 @@ class Problem(Protocol):
     def overview(self, plan: Floats, tally: Tally) -> Table:
         """The plan beside the details that matter most, for the terminal."""
 
-    def digests(self, plan: Floats, tally: Tally) -> dict[str, Table]:
-        """The other details in short, for the terminal."""
+    def digests(self, plan: Floats, tally: Tally, brief: bool) -> dict[str, Table]:
+        """The other details in short, for the terminal. After a search they should be `brief`."""
 
     def notes(self, tally: Tally) -> Iterator[str]:
         """What an observed tally shows that a reader should not miss."""

@@ -27,7 +27,20 @@ class ConstraintResult:
     probability: float
     lower_bound: float
     upper_bound: float
+    binding: bool  # whether it uses up most of the misses that it is allowed
     where: dict[str, int | None] = field(default_factory=dict)  # such as {"period": 20}
+
+
+@dataclass(frozen=True)
+class ConditionResult:
+    """A constraint without a probability, at its tightest comparison."""
+
+    met: bool
+    value: float
+    limit: float
+    margin: float  # negative where it fails
+    margin_bound: float | None  # the one-sided bound on that; None if there is no telling
+    binding: bool
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ class Result:
     status: Status
     plan: dict[str, Any]
     metrics: dict[str, Estimate]
-    constraints: dict[str, ConstraintResult]
+    constraints: dict[str, ConstraintResult | ConditionResult]
     check: Check
     failures: list[str]  # in words, for each constraint that is not met
     notes: list[str]
@@ -63,7 +76,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         constraints = {name: asdict(result) for name, result in self.constraints.items()}
         for entry in constraints.values():
-            entry |= entry.pop("where")
+            entry |= entry.pop("where", {})
         return {
             "format": RESULT_FORMAT,
             "command": self.command,

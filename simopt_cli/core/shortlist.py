@@ -14,7 +14,7 @@ class Candidate:
 
     plan: Floats
     objective: float  # signed so that less is better
-    surplus: Floats  # for each part of each constraint: its probability, less the required one
+    surplus: Floats  # each probability less the required one, and each uncertain relative margin
     accepted: bool  # whether the search expects it to pass
 
     @property

@@ -22,9 +22,20 @@ def upper_bound(successes: Ints, trials: int, error_rate: float) -> Floats:
 
 def half_width(sd: Floats, count: int, confidence: float = 0.95) -> Floats:
     """Half of the two-sided t interval for a mean of two or more values."""
+    return sd * t_score((1 - confidence) / 2, count) / math.sqrt(count)
+
+
+def t_score(error_rate: float, count: int) -> float:
+    """How many standard errors a one-sided bound lies from a mean of `count` values."""
     from scipy.special import stdtrit
 
-    return sd * float(stdtrit(count - 1, (1 + confidence) / 2)) / math.sqrt(count)
+    return -float(stdtrit(count - 1, error_rate)) if count > 1 else math.inf
+
+
+def apportion(total: int, weights: Floats) -> Ints:
+    """Whole shares that add up to the total, each within 1 of its exact share."""
+    edges: Floats = np.round(np.cumsum(weights) / weights.sum() * total)
+    return np.diff(edges, prepend=0).astype(np.int64)
 
 
 def wilson(probability: Floats, trials: float, z: float) -> Floats:

@@ -7,8 +7,10 @@ number of workers gives the same result.
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 # Replications per stream. Changing this changes every draw.
 BLOCK = 1024
@@ -34,5 +36,14 @@ class Streams:
     def generator(self, source: str, block: int = 0) -> np.random.Generator:
         """The stream of one source of noise, for one block of replications."""
         identity = repr((self.seed, self.purpose, source, block)).encode()
-        entropy = np.frombuffer(hashlib.blake2b(identity, digest_size=16).digest(), "<u4")
-        return np.random.Generator(np.random.SFC64(entropy))
+        return np.random.Generator(np.random.SFC64(cast(Any, _Hashed(identity))))
+
+
+class _Hashed(ISeedSequence):
+    """A seed that is a hash already. NumPy's own mixing would cost as much as a block's draws."""
+
+    def __init__(self, identity: bytes) -> None:
+        self._digest = hashlib.blake2b(identity).digest()
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return np.frombuffer(self._digest, np.dtype(dtype).newbyteorder("<"), n_words).astype(dtype)

@@ -31,6 +31,7 @@ class Tally:
     squares: Floats  # per metric: summed squared deviations from the mean
     met: Ints  # per part of each chance constraint: replications in which it held
     observations: Observations | None = None
+    products: Floats | None = None  # like `squares`, for each pair of metrics
 
     @property
     def sd(self) -> Floats:
@@ -45,10 +46,14 @@ class Tally:
         count = self.count + other.count
         shift = other.mean - self.mean
         mine, theirs = self.observations, other.observations
+        weight, products = self.count * other.count / count, None
+        if self.products is not None and other.products is not None:
+            products = self.products + other.products + np.outer(shift, shift) * weight
         return Tally(
             count,
             self.mean + shift * (other.count / count),
-            self.squares + other.squares + shift**2 * (self.count * other.count / count),
+            self.squares + other.squares + shift**2 * weight,
             self.met + other.met,
             mine + theirs if mine and theirs else None,
+            products,
         )

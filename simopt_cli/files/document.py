@@ -42,6 +42,6 @@ class Document:
             valid = schema.model_validate(self.data)
         except ValidationError as error:
             raise self.error([*flaws_of(error), *found]) from None
-        if found := [*found, *valid.check()]:
+        if found := found or list(valid.check()):
             raise self.error(found)
         return valid

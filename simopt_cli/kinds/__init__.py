@@ -2,5 +2,6 @@
 
 from simopt_cli.core.model import Model
 from simopt_cli.kinds.flow.schema import FlowModel
+from simopt_cli.kinds.steady.schema import SteadyModel
 
-KINDS: dict[str, type[Model]] = {"flow": FlowModel}
+KINDS: dict[str, type[Model]] = {"flow": FlowModel, "steady": SteadyModel}

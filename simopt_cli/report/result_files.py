@@ -11,6 +11,11 @@ from simopt_cli.core.table import Table
 from simopt_cli.files.output import write_files
 from simopt_cli.files.tables import format_csv
 
+_CONSTRAINT_COLUMNS = (
+    *("met", "required", "probability", "lower_bound", "upper_bound"),
+    *("binding", "value", "limit", "margin", "margin_bound"),
+)
+
 
 def save(result: Result, folder: Path) -> list[Path]:
     """Replace an earlier result in the folder. Files that it did not list are left alone."""
@@ -47,16 +52,13 @@ def _layout(value: Any, depth: int) -> str:
 def _tables(result: Result) -> dict[str, Table]:
     metrics = [(name, m.mean, m.low, m.high, m.sd) for name, m in result.metrics.items()]
     constraints = [
-        (name, c.met, c.required, c.probability, c.lower_bound, c.upper_bound)
-        for name, c in result.constraints.items()
+        (name, *(getattr(constraint, column, None) for column in _CONSTRAINT_COLUMNS))
+        for name, constraint in result.constraints.items()
     ]
     tables = {
         "plan": result.plan_table,
         "metrics": Table(("metric", "mean", "low", "high", "sd"), list(metrics)),
-        "constraints": Table(
-            ("constraint", "met", "required", "probability", "lower_bound", "upper_bound"),
-            list(constraints),
-        ),
+        "constraints": Table(("constraint", *_CONSTRAINT_COLUMNS), list(constraints)),
         **result.details,
         **({"history": result.history} if result.history else {}),
     }

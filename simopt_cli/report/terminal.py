@@ -9,12 +9,13 @@ from rich.console import RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
-from simopt_cli.core.result import Estimate, Result
+from simopt_cli.core.result import ConditionResult, Estimate, Result
 from simopt_cli.core.table import Cell, Table
 
 _STATUS_STYLES = {"feasible": "bold green", "unproven": "bold yellow", "infeasible": "bold red"}
 # A larger table is left to its file.
 _MOST_CELLS = 800
+_MOST_METRICS = 12
 _ENDINGS = {
     "converged": "converged",
     "budget": "used up its budget",
@@ -32,25 +33,26 @@ def plain(text: str, style: str = "") -> Text:
 def summary(result: Result, width: int) -> Iterator[RenderableType]:
     """The verdict comes last, where it stays in sight."""
     yield from _fitted(result.overview, width)
-    if result.command == "simulate":
-        for name, table in result.digests.items():
-            yield from _fitted(table, width, title=name)
-    yield _grid(
-        ("metric", "mean", "95% interval", "sd"),
-        [(name, *_figures(estimate)) for name, estimate in result.metrics.items()],
-    )
-    if result.constraints:
+    for name, table in result.digests.items():
+        yield from _fitted(table, width, title=name)
+    metrics = [(name, *_figures(m)) for name, m in result.metrics.items()]
+    chances: list[tuple[Cell, ...]] = []
+    conditions: list[tuple[Cell, ...]] = []
+    for name, c in result.constraints.items():
+        if isinstance(c, ConditionResult):
+            conditions.append((name, f"{c.value:.6g}", f"{c.limit:.6g}", c.binding, c.met))
+        else:
+            figures = _chances(c.required, c.probability, c.lower_bound)
+            chances.append((name, f"{c.required:g}", *figures, c.binding, c.met))
+    if len(metrics) > _MOST_METRICS:  # Those of the processes are left to the files.
+        metrics = [row for row in metrics if "." not in row[0]]
+    if metrics:
+        yield _grid(("metric", "mean", "95% interval", "sd"), metrics)
+    if conditions:
+        yield _grid(("constraint", "value", "limit", "binds", "met"), conditions)
+    if chances:
         yield _grid(
-            ("constraint", "required", "probability", "lower bound", "met"),
-            [
-                (
-                    name,
-                    f"{c.required:g}",
-                    *_chances(c.required, c.probability, c.lower_bound),
-                    c.met,
-                )
-                for name, c in result.constraints.items()
-            ],
+            ("constraint", "required", "probability", "lower bound", "binds", "met"), chances
         )
     yield _verdict(result)
 
@@ -59,8 +61,8 @@ def _verdict(result: Result) -> Text:
     run, count = result.run, result.check.replications
     text = plain(f"{run['model_name']}: ", "bold")
     text.append(result.status, _STATUS_STYLES[result.status])
-    basis = f", on {count:,} fresh replications" if count > 1 else ", on one replication"
-    text.append(f"{basis} (seed {run['seed']}, {run['seconds']:.1f} s).", "not bold")
+    basis = f"{count:,} fresh replications" if count > 1 else "one replication"
+    text.append(f"\nFrom {basis}, seed {run['seed']}, in {run['seconds']:.1f} s.", "not bold")
     if result.command == "optimize":
         effort = f"{run['evaluations']:,} plans and {run['solves']:,} solver calls"
         text.append(f"\n{run['algorithm']} {_ENDINGS[run['stopped']]} after {effort}.", "not bold")

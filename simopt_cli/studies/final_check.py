@@ -12,14 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.evaluator import Bar, Deadline
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.errors import NotFiniteError
+from simopt_cli.core.evaluator import Deadline
 from simopt_cli.core.problem import Problem
 from simopt_cli.core.progress import OnProgress, Progress
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.shortlist import Shortlist
 from simopt_cli.core.streams import final_check
 from simopt_cli.core.tally import Tally
-from simopt_cli.core.verdict import Verdict, judge, requirements
+from simopt_cli.core.verdict import Verdict, certainties, judge, requirements
 
 MOST_REPLICATIONS = 10**12
 _MOST_ATTEMPTS = 6
@@ -35,14 +37,15 @@ class Checked(NamedTuple):
     tally: Tally
     verdict: Verdict
     attempt: int
+    passed_over: NotFiniteError | None = None  # why an earlier attempt had no figures
 
 
 def default_replications(problem: Problem) -> int:
     """A round number that suits the model's size and its most demanding probability."""
     if not problem.noisy:
         return 1
-    rarest = 1 - requirements(problem).max(initial=0.95)
-    count = max(min(_DRAWS / problem.size, 10**6), min(_MISSES / rarest, 10**7))
+    rarest = 1 - requirements(problem)[~certainties(problem)].max(initial=0.95)
+    count = max(min(_DRAWS / problem.size, 10**7), min(_MISSES / rarest, 10**7))
     return int(round(count, -math.floor(math.log10(count))))
 
 
@@ -65,45 +68,59 @@ def check_plan(
             not deadline.interrupt.is_set() or not brief.seconds_left
         ):
             break
-    return Checked(plan, tally, judge(sampler.problem, tally, bar.error_rate), attempt)
+    return Checked(plan, tally, judge(sampler.problem, plan, tally, bar.error_rate), attempt)
 
 
 def check_shortlist(
     sampler: Sampler, shortlist: Shortlist, first: Bar, deadline: Deadline, on_progress: OnProgress
 ) -> Checked:
-    """The first plan that passes, or else the one that came nearest. `first` is attempt 1's bar."""
+    """The first plan that passes, or else the one that came nearest. `first` is attempt 1's bar.
+
+    If no plan has finite figures, this raises the first one's `NotFiniteError`.
+    """
+    verdicts: list[Verdict | None] = []
     failed: list[Checked] = []
-    for plan, factor in _attempts(sampler.problem, shortlist, failed):
-        attempt = len(failed) + 1
+    errors: list[NotFiniteError] = []
+    for plan, factor in _attempts(sampler.problem, shortlist, verdicts):
+        attempt = len(verdicts) + 1
         bar = Bar(first.replications * factor, first.error_rate / 2 ** (attempt - 1))
-        # Half of the time that is left stays for later attempts.
-        checked = check_plan(sampler, plan, bar, deadline.share(0.6), on_progress, attempt)
+        try:
+            # Part of the time that is left stays for later attempts.
+            checked = check_plan(sampler, plan, bar, deadline.share(0.6), on_progress, attempt)
+        except NotFiniteError as error:
+            errors.append(error)
+            verdicts.append(None)
+            continue
         if checked.verdict.status == "feasible":
-            return checked
+            return checked._replace(passed_over=errors[0] if errors else None)
         failed.append(checked)
+        verdicts.append(checked.verdict)
         if deadline.interrupt.is_set():
             break
-    required = requirements(sampler.problem)
-    return min(reversed(failed), key=lambda c: np.maximum(required - c.tally.probability, 0).sum())
+    if not failed:
+        raise errors[0]
+    nearest = min(reversed(failed), key=lambda checked: checked.verdict.shortfall)
+    return nearest._replace(passed_over=errors[0] if errors else None)
 
 
 def _attempts(
-    problem: Problem, shortlist: Shortlist, failed: list[Checked]
+    problem: Problem, shortlist: Shortlist, verdicts: list[Verdict | None]
 ) -> Iterator[tuple[Floats, int]]:
     """Which plan to try next, and with how many times the replications, given what has failed."""
     waiting, repeated = list(shortlist), False
-    while waiting and len(failed) < _MOST_ATTEMPTS - 1:
+    safe, safe_tried = problem.safe_plan(), False
+    while waiting and len(verdicts) < _MOST_ATTEMPTS - 1:
         candidate = waiting.pop(0)
+        safe_tried |= np.array_equal(safe, candidate.plan)
         yield candidate.plan, 1
-        last = failed[-1]
-        looks_met = (last.tally.probability >= requirements(problem)).all()
-        if looks_met and not repeated and len(failed) < _MOST_ATTEMPTS - 1:
+        looks_met = verdicts[-1] is not None and verdicts[-1].shortfall == 0
+        if looks_met and not repeated and len(verdicts) < _MOST_ATTEMPTS - 1:
             repeated = True
             yield candidate.plan, 4
-        # Only a plan that is safer by what this one lacked is worth a share of the error rate.
-        safer = [other for other in waiting if other.slack > max(candidate.slack, 0)]
-        enough = [c for c in safer if c.slack >= candidate.slack + failed[-1].verdict.gap]
-        waiting = enough or sorted(safer, key=lambda other: other.slack)[-1:]
-    safe = problem.safe_plan()
-    if not any(np.array_equal(safe, attempt.plan) for attempt in failed):
+        if (verdict := verdicts[-1]) is not None:
+            # Only a plan that is safer by what this one lacked is worth a share of the error rate.
+            safer = [other for other in waiting if other.slack > max(candidate.slack, 0)]
+            enough = [other for other in safer if other.slack >= candidate.slack + verdict.gap]
+            waiting = enough or sorted(safer, key=lambda other: other.slack)[-1:]
+    if not safe_tried:
         yield safe, 1

@@ -1,15 +1,20 @@
 """From a checked plan to a result."""
 
+import math
 from typing import Any
 
 from simopt_cli.core.problem import Problem
-from simopt_cli.core.result import Check, ConstraintResult, Estimate, Result
+from simopt_cli.core.result import Check, ConditionResult, ConstraintResult, Estimate, Result
 from simopt_cli.core.statistics import half_width
 from simopt_cli.core.table import Table
 from simopt_cli.core.tally import Tally
-from simopt_cli.core.verdict import Finding
+from simopt_cli.core.verdict import ClauseFinding, Finding
 from simopt_cli.studies.final_check import Checked
 from simopt_cli.studies.loading import LoadedModel
+
+# A constraint binds if it has this share of its allowed misses, or this little relative margin.
+_BINDING_LOAD = 0.8
+_BINDING_MARGIN = 1e-4
 
 
 def result_of(
@@ -20,23 +25,26 @@ def result_of(
     run: dict[str, Any],
     history: Table | None = None,
 ) -> Result:
-    problem, (plan, tally, verdict, attempt) = loaded.problem, checked
+    problem, (plan, tally, verdict, attempt, _) = loaded.problem, checked
     failing = [finding for finding in verdict.findings if not finding.met]
     failing.sort(key=lambda finding: (not finding.refuted, finding.first_failure))
+    tightest = _tightest(verdict.clauses)
     return Result(
         command=command,
         status=verdict.status,
         plan=problem.plans.to_data(plan),
         metrics=_estimates(problem, tally),
-        constraints={finding.chance.name: _constraint(finding) for finding in verdict.findings},
+        constraints={finding.chance.name: _constraint(finding) for finding in verdict.findings}
+        | {name: _condition(finding) for name, finding in tightest.items()},
         check=Check(tally.count, 1 - verdict.error_rate, attempt),
-        failures=[_failure(finding, searched=command == "optimize") for finding in failing],
+        failures=[_failure(finding, searched=command == "optimize") for finding in failing]
+        + [_broken(finding) for finding in tightest.values() if not finding.met],
         notes=[*notes, *loaded.model.notes(), *problem.notes(tally)],
         details=problem.details(plan, tally),
         run=run,
         plan_table=problem.plans.to_table(plan),
         overview=problem.overview(plan, tally),
-        digests=problem.digests(plan, tally),
+        digests=problem.digests(plan, tally, brief=command != "simulate"),
         history=history,
     )
 
@@ -66,6 +74,7 @@ def _constraint(finding: Finding) -> ConstraintResult:
         probability=float(finding.probability[worst]),
         lower_bound=float(finding.lower[worst]),
         upper_bound=float(finding.upper[worst]),
+        binding=bool(1 - finding.probability[worst] > _BINDING_LOAD * (1 - chance.required)),
         where=where if chance.part_name else {},
     )
 
@@ -74,6 +83,7 @@ def _failure(finding: Finding, searched: bool) -> str:
     chance, first, worst = finding.chance, finding.first_failure or 0, finding.worst
     probability, required = finding.probability[first], chance.required
     when = f" in {chance.part_name} {first + 1}" if chance.part_name else ""
+    falls = "first falls" if chance.part_name else "falls"
     figure = f"the {'best probability found' if searched else 'probability'}"
     figure += " of no shortage up to then" if chance.nested else ""
     if not finding.refuted:
@@ -84,7 +94,7 @@ def _failure(finding: Finding, searched: bool) -> str:
             f"short of the required {required:g}. More replications may settle it."
         )
     text = (
-        f"{chance.name} is not met: {chance.subject} first falls short{when}, where {figure} is "
+        f"{chance.name} is not met: {chance.subject} {falls} short{when}, where {figure} is "
         f"{probability:.5g}, {required - probability:.2g} short of the required {required:g}."
     )
     if finding.probability[worst] < probability:
@@ -92,3 +102,31 @@ def _failure(finding: Finding, searched: bool) -> str:
             f" It is lowest in {chance.part_name} {worst + 1}: {finding.probability[worst]:.5g}."
         )
     return text
+
+
+def _tightest(findings: list[ClauseFinding]) -> dict[str, ClauseFinding]:
+    """The clause that speaks for each constraint."""
+    by_name: dict[str, list[ClauseFinding]] = {}
+    for finding in findings:
+        by_name.setdefault(finding.clause.constraint, []).append(finding)
+    return {
+        name: min(own, key=lambda f: (not f.refuted, f.lower / f.clause.scale))
+        for name, own in by_name.items()
+    }
+
+
+def _condition(finding: ClauseFinding) -> ConditionResult:
+    clause, bound = finding.clause, finding.lower if math.isfinite(finding.lower) else None
+    binding = clause.margin <= _BINDING_MARGIN * clause.scale + 20 * clause.error
+    return ConditionResult(finding.met, clause.value, clause.limit, clause.margin, bound, binding)
+
+
+def _broken(finding: ClauseFinding) -> str:
+    name, value, limit, margin, *_ = finding.clause
+    figures = f"its value is {value:.7g} against a limit of {limit:.7g}"
+    if finding.refuted:
+        return f"{name} is not met: {figures}, so it fails by {-margin:.3g}."
+    return (
+        f"{name} is not proven: {figures}, but its bound fails by {-finding.lower:.3g}. "
+        "More replications may settle it."
+    )

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simopt_cli.core.errors import Flaw, InputError, suggest
+from simopt_cli.core.errors import Flaw, FlawsError, InputError, suggest
 from simopt_cli.core.fields import describe
 from simopt_cli.core.model import Model
 from simopt_cli.core.problem import Problem
@@ -38,6 +39,14 @@ class LoadedModel:
     @cached_property
     def problem(self) -> Problem:
         return self.model.problem()
+
+    @contextmanager
+    def locating_flaws(self) -> Iterator[None]:
+        """Give a file and a line to what goes wrong in the model while it runs."""
+        try:
+            yield
+        except FlawsError as error:
+            raise self.document.error(error.flaws) from None
 
     @cached_property
     def digest(self) -> str:

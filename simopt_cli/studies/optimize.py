@@ -6,7 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from simopt_cli.core.algorithm import CheckSettings
-from simopt_cli.core.evaluator import Bar, Deadline, Evaluator, SearchOver
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.errors import NotFiniteError
+from simopt_cli.core.evaluator import Deadline, Evaluator, SearchOver
 from simopt_cli.core.result import Result
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.streams import TIMING
@@ -45,9 +47,12 @@ def optimize(
 
     notes = []
     if not any(np.array_equal(checked.plan, offered.plan) for offered in evaluator.shortlist):
-        notes.append("The search gave no plan that passes. This one puts the constraints first.")
+        notes.append("The search gave no plan that passes. This one is the fallback.")
     elif checked.attempt > 1 and checked.verdict.status == "feasible":
         notes.append(f"This plan passed at attempt {checked.attempt} of the final check.")
+    if checked.passed_over is not None:
+        reason = loaded.document.error(checked.passed_over.flaws)
+        notes.append(f"An earlier plan was passed over. {reason}")
     run = {
         "algorithm": settings.algorithm,
         "stopped": "interrupted" if context.interrupt.is_set() else evaluator.stopped,
@@ -78,8 +83,8 @@ def _seconds_per_replication(sampler: Sampler, deadline: Deadline) -> float:
     """Time one chunk for each worker, after one replication that loads the kernel."""
     for count in (1, sampler.chunk * min(sampler.workers, 8) if sampler.problem.noisy else 1):
         start, plans = deadline.clock.seconds, [sampler.problem.safe_plan()]
-        for _ in sampler.running_tallies(plans, TIMING, range(count), final=True):
-            pass
+        with suppress(NotFiniteError):
+            list(sampler.running_tallies(plans, TIMING, range(count), final=True))
     return max(deadline.clock.seconds - start, 1e-6) / count
 
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simopt_cli.core.evaluator import Bar, Deadline
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.evaluator import Deadline
 from simopt_cli.core.progress import Progress
 from simopt_cli.core.result import Result
 from simopt_cli.core.sampler import Sampler

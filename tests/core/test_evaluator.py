@@ -6,7 +6,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from simopt_cli.core.evaluator import Bar, Deadline, Evaluator, SearchOver
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.evaluator import Deadline, Evaluator, SearchOver
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.streams import SEARCH, SELECTION, Streams, final_check
 from tests.builders import newsvendor, one_machine, problem_of

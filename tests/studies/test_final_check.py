@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 import simopt_cli
-from simopt_cli.core.evaluator import Bar, Deadline
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.evaluator import Deadline
 from simopt_cli.core.progress import ignore
 from simopt_cli.core.sampler import Sampler
 from simopt_cli.core.shortlist import Candidate, Shortlist

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from simopt_cli.algorithms.ihos.store import Run, Store
-from simopt_cli.core.arrays import Floats, Ints
+from simopt_cli.algorithms.ihos.store import Store
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.statistics import apportion
+from simopt_cli.core.trials import Trial
 
 
 def refine(store: Store, threshold: int, share: float) -> None:
@@ -33,7 +35,7 @@ def refine(store: Store, threshold: int, share: float) -> None:
                 store.settle(run, count)
 
 
-def _cheapest_accepted(store: Store) -> Run | None:
+def _cheapest_accepted(store: Store) -> Trial | None:
     """Lines 3 to 10: settle the runs from the cheapest up, until one is accepted."""
     for run in sorted(store.stored, key=lambda run: store.evaluator.objective(run.tally)):
         store.settle(run, store.settings.replications)
@@ -52,9 +54,3 @@ def ocba_weights(means: Floats, variances: Floats, first: int | None) -> Floats:
     distances = np.maximum(np.abs(means - boundary), 1e-9 * (1 + abs(boundary)))
     weights: Floats = variances / distances**2
     return weights if weights.any() else np.ones(len(means))
-
-
-def apportion(total: int, weights: Floats) -> Ints:
-    """Whole shares that add up to the total, each within 1 of its exact share."""
-    edges: Floats = np.round(np.cumsum(weights) / weights.sum() * total)
-    return np.diff(edges, prepend=0).astype(np.int64)

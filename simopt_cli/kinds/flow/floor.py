@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from simopt_cli.core.distributions import Distribution, as_noise
 from simopt_cli.kinds.flow import parts
 from simopt_cli.kinds.flow.curves import Curve
 from simopt_cli.kinds.flow.names import Address, Directory, full_name
-from simopt_cli.kinds.flow.schema import FlowModel
+
+if TYPE_CHECKING:
+    from simopt_cli.kinds.flow.schema import FlowModel
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Demand(NamedTuple):
 class Floor:
     """Machines in the order in which they act, with their stocks and demands."""
 
-    def __init__(self, model: FlowModel) -> None:
+    def __init__(self, model: "FlowModel") -> None:
         stocks, machines = model.all_stocks(), model.all_machines()
         self.periods = model.periods
         self.stock_directory = Directory("stock", (address for address, _ in stocks))

@@ -7,7 +7,7 @@ variables say which limit holds the machine back.
 
 import math
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import pyomo.core as pyo
 
 from simopt_cli.core.arrays import Floats
 from simopt_cli.kinds.flow.floor import Floor, Machine
-from simopt_cli.kinds.flow.ledger import Prices
+from simopt_cli.kinds.flow.ledger import Cap, Prices
 
 # How far a quantity stays below the next whole number, to stand for "strictly less".
 _STRICTLY = 1e-3
@@ -40,7 +40,7 @@ class _Limit(NamedTuple):
 
 
 class Formulation:
-    def __init__(self, floor: Floor, prices: Prices) -> None:
+    def __init__(self, floor: Floor, prices: Prices, caps: Sequence[Cap]) -> None:
         self.model = model = pyo.ConcreteModel()
         model.reals = pyo.VarList(domain=pyo.NonNegativeReals)
         model.integers = pyo.VarList(domain=pyo.NonNegativeIntegers)
@@ -51,19 +51,21 @@ class Formulation:
         self.backlog: list[list[Any]] = [[] for _ in floor.demands]
         self.levels: list[list[Any]] = [[] for _ in floor.demands]
 
-        self._floor, self._prices = floor, prices
-        self._costs: list[Any] = []
+        # For each cap, likewise: how far to stay below it, and how far it may be passed.
+        self.reserve: list[Any] = []
+        self.excess: list[Any] = []
+
+        self._floor, self._caps = floor, caps
+        # The objective's prices and terms come first, and then those of each cap.
+        self._prices = [prices, *(cap.prices for cap in caps)]
+        self._terms: list[list[Any]] = [[] for _ in self._prices]
+        self._costs = self._terms[0]
         self._level: list[Any] = [stock.initial for stock in floor.stocks]
         self._carried: list[Any] = [0.0] * len(floor.machines)
         self._most = [stock.initial + stock.inflow.nominal.sum() for stock in floor.stocks]
         for machine in floor.machines:
             self._most[machine.output] += machine.max_rate.sum()
-        self._shortage_price = 1 + sum(
-            abs(prices.startup[m]) + np.abs(prices.running(m, np.linspace(0, top, 9))).max()
-            for m, top in enumerate(machine.max_rate.max() for machine in floor.machines)
-        )
-        self._shortage_price += np.abs(prices.holding).sum()
-        self._shortage_price *= floor.periods
+        self._shortage_price = (1 + _stakes(floor, prices)) * floor.periods
         # By stock, what machines have taken and added so far in the period.
         self._taken: defaultdict[int, Any] = defaultdict(float)
         self._added: defaultdict[int, Any] = defaultdict(float)
@@ -78,6 +80,14 @@ class Formulation:
 
     def finish(self) -> Any:
         """The Pyomo model, once all periods are added."""
+        for cap, terms in zip(self._caps, self._terms[1:], strict=True):
+            reserve, lacking, excess = self._real(0), self._real(), self._real(0)
+            self._require(pyo.quicksum(terms) + reserve <= cap.limit + lacking + excess)
+            self._require(lacking <= reserve)
+            per_unit = self._shortage_price / _stakes(self._floor, cap.prices)
+            self._costs.append(per_unit * (lacking + 2 * excess))
+            self.reserve.append(reserve)
+            self.excess.append(excess)
         self.model.price = pyo.Objective(expr=pyo.quicksum(self._costs))
         return self.model
 
@@ -94,6 +104,12 @@ class Formulation:
     def _require(self, rule: Any) -> None:
         if not isinstance(rule, bool | np.bool_):
             self.model.rules.add(rule)
+
+    def _charge(self, variable: Any, amounts: Sequence[float] | Floats) -> None:
+        """Add a variable to the objective and the caps, at an amount for each."""
+        for terms, amount in zip(self._terms, amounts, strict=True):
+            if amount:
+                terms.append(amount * variable)
 
     def _add_slot(self, m: int, machine: Machine, t: int) -> None:
         on = self._integer()
@@ -132,39 +148,40 @@ class Formulation:
     def _rate_on_curve(self, m: int, machine: Machine, t: int, on: Any) -> tuple[Any, bool]:
         """The rate as a sum of priced segments, and whether the price ever falls with it."""
         low, high = actual_range(machine, t)
-        knots = (k for curve in self._prices.curves[m] for k in curve.knots if low < k < high)
-        points = np.unique([low, *knots, high])
-        amounts = self._prices.running(m, points)
+        curves = (curve for prices in self._prices for _, curve in prices.curves[m])
+        points = np.unique([low, *(k for c in curves for k in c.knots if low < k < high), high])
+        planned = np.clip(points - machine.noise.expectation, machine.lowest, machine.highest[t])
+        amounts = np.array([p.running(m, points) + p.planned[m] * planned for p in self._prices])
         widths: Floats = np.diff(points)
-        slopes = np.diff(amounts) / widths
+        slopes = (np.diff(amounts) / widths).T
         segments = [self._real() for _ in widths]
 
         # A cheaper segment after a dearer one may be used only once all before it are full.
         is_open, stretch = on, 0
-        for k, (before, slope) in enumerate(pairwise([-math.inf, *slopes])):
-            if slope < before - 1e-9 * abs(before):
+        for k, slope in enumerate(slopes):
+            if k and (slope < slopes[k - 1] - 1e-9 * np.abs(slope)).any():
                 is_open = self._integer()
                 for earlier in range(stretch, k):
                     self._require(segments[earlier] >= widths[earlier] * is_open)
                 stretch = k
             self._require(segments[k] <= widths[k] * is_open)
-            self._costs.append(slope * segments[k])
-        self._costs.append(amounts[0] * on)
+            self._charge(segments[k], slope)
+        self._charge(on, amounts[:, 0])
         rate = self._real(high)
         self._require(rate == low * on + sum(segments))
         return rate, bool((slopes < 0).any())
 
     def _charge_startup(self, m: int, t: int, on: Any) -> None:
-        price = self._prices.startup[m]
-        if price == 0:
+        amounts = [prices.startup[m] for prices in self._prices]
+        if not any(amounts):
             return
         was_on = self.slots[m, t - 1].on if (m, t - 1) in self.slots else 0
         starts = self._real(1)
         self._require(starts >= on - was_on)
-        if price < 0:
+        if min(amounts) < 0:
             self._require(starts <= on)
             self._require(starts <= 1 - was_on)
-        self._costs.append(price * starts)
+        self._charge(starts, amounts)
 
     def _limits(self, machine: Machine, t: int) -> list[_Limit]:
         limits = []
@@ -209,7 +226,7 @@ class Formulation:
             if s in demands:
                 position = position + self._serve_demand(demands[s], level)
             self._require(level == position)
-            self._costs.append(self._prices.holding[s] * level)
+            self._charge(level, [prices.holding[s] for prices in self._prices])
             self._level[s] = level
 
     def _serve_demand(self, d: int, level: Any) -> Any:
@@ -222,6 +239,16 @@ class Formulation:
         self.backlog[d].append(backlog)
         self.levels[d].append(level)
         return backlog - earlier
+
+
+def _stakes(floor: Floor, prices: Prices) -> float:
+    """About the most that one period can come to, and never 0."""
+    tops = [machine.max_rate.max() for machine in floor.machines]
+    running = [
+        np.abs(prices.running(m, np.linspace(0, top, 9))).max() for m, top in enumerate(tops)
+    ]
+    others = (prices.startup, prices.holding, prices.planned * tops)
+    return float(sum(running) + sum(np.abs(part).sum() for part in others)) or 1.0
 
 
 def actual_range(machine: Machine, t: int) -> tuple[float, float]:

@@ -39,6 +39,7 @@ class Totals(NamedTuple):
     sums: Floats  # [metric]
     squares: Floats  # [metric]
     met: Floats  # [demand, period]
+    kept: Floats  # [metric, tile]: each replication's distance from the origin, unless empty
 
 
 def new_scratch(net: Network, charges: Charges) -> Scratch:
@@ -52,9 +53,10 @@ def new_scratch(net: Network, charges: Charges) -> Scratch:
     )
 
 
-def new_totals(net: Network, charges: Charges) -> Totals:
+def new_totals(net: Network, charges: Charges, kept_tiles: int) -> Totals:
     origin, sums, squares = aligned((3, len(charges.first_part) - 1), float)
-    return Totals(origin, sums, squares, aligned((len(net.demands), len(net.max_rate)), float))
+    met = aligned((len(net.demands), len(net.max_rate)), float)
+    return Totals(origin, sums, squares, met, rows(len(origin), kept_tiles, real=float))
 
 
 @kernel
@@ -94,7 +96,7 @@ def simulate(
             _count_met(net, scratch, t, totals.met)
             if (t + 1) % _BOOKING_INTERVAL == 0 or t + 1 == periods:
                 _book(scratch)
-        _roll_up(charges, scratch, counted, lane <= first, first >= 0, totals)
+        _roll_up(charges, scratch, counted, lane <= first, tile - start // WIDTH, totals)
     _add_fixed_charges(charges, plan, totals.origin)
 
 
@@ -133,7 +135,7 @@ def _book(scratch: Scratch) -> None:
 
 @inlined
 def _roll_up(
-    charges: Charges, scratch: Scratch, counted: Lanes, early: Lanes, first: bool, totals: Totals
+    charges: Charges, scratch: Scratch, counted: Lanes, early: Lanes, tile: int, totals: Totals
 ) -> None:
     """Add a tile's metrics to the totals. The very first replication becomes the origin."""
     for k in range(len(totals.origin)):
@@ -141,9 +143,11 @@ def _roll_up(
         metric = load(scratch.accounts, charges.parts[start])
         for part in range(start + 1, stop):
             metric += load(scratch.accounts, charges.parts[part])
-        if first:
+        if tile == 0:
             totals.origin[k] = total(metric * counted * early)
         deviation = (metric - totals.origin[k]) * counted
+        if totals.kept.shape[1]:
+            store(totals.kept[k], tile, deviation)
         totals.sums[k] += total(deviation)
         totals.squares[k] += total(deviation * deviation)
     for a in range(len(scratch.accounts)):

@@ -1,6 +1,7 @@
 """Where a floor's charges are booked, and how they roll up into metrics."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,19 +11,28 @@ from simopt_cli.kinds.flow.curves import Curve
 from simopt_cli.kinds.flow.floor import Floor
 from simopt_cli.kinds.flow.names import Address, full_name
 
+_Charge = TypeVar("_Charge")
+
 
 @dataclass(frozen=True)
 class Prices:
-    """One objective, split by where it arises and signed so that less is better."""
+    """A weighted sum of metrics and of planned rates, split by where it arises."""
 
-    sign: int
-    curves: list[list[Curve]]  # per machine
+    curves: list[list[tuple[float, Curve]]]  # per machine, each with its weight
     startup: Floats  # per machine
     holding: Floats  # per stock
+    planned: Floats  # per machine, for each unit of planned rate
 
-    def running(self, machine: int, rates: Floats) -> Floats:
+    def running(self, machine: int, actual: Floats) -> Floats:
         """The price of a period at each of some actual rates."""
-        return self.sign * sum((c(rates) for c in self.curves[machine]), np.zeros(rates.shape))
+        return sum((w * curve(actual) for w, curve in self.curves[machine]), np.zeros(actual.shape))
+
+
+class Cap(NamedTuple):
+    """A constraint to first order: the plan's price at `prices` must not pass the limit."""
+
+    prices: Prices
+    limit: float
 
 
 class Ledger:
@@ -42,20 +52,28 @@ class Ledger:
         self.beneath = list(beneath.values())
 
     def prices(self, objective: Objective | None) -> Prices:
-        """With no objective, everything is free."""
-        counted = set(self.beneath[self.metrics.index(objective.metric)] if objective else ())
-        sign = objective.sign if objective else 1
+        """Signed so that less is better. With no objective, everything is free."""
+        weights = [
+            objective.sign * (m == objective.metric) if objective else 0 for m in self.metrics
+        ]
+        return self.weighted(np.array(weights, float), np.zeros(len(self._floor.machines)))
 
-        def counts(process: Address, name: str) -> bool:
-            return self.accounts[process, name] in counted
+    def weighted(self, metrics: Floats, planned: Floats) -> Prices:
+        weights = np.zeros(len(self.accounts))
+        for weight, accounts in zip(metrics, self.beneath, strict=True):
+            weights[accounts] += weight
+
+        def weigh(process: Address, charges: dict[str, _Charge]) -> list[tuple[float, _Charge]]:
+            pairs = ((weights[self.accounts[process, name]], c) for name, c in charges.items())
+            return [(weight, charge) for weight, charge in pairs if weight]
 
         def total(process: Address, charges: dict[str, float]) -> float:
-            return sign * sum(charge for name, charge in charges.items() if counts(process, name))
+            return sum(weight * charge for weight, charge in weigh(process, charges))
 
         machines, stocks = self._floor.machines, self._floor.stocks
         return Prices(
-            sign,
-            [[c for name, c in m.curves.items() if counts(m.process, name)] for m in machines],
-            np.array([total(m.process, m.startup) for m in machines], float),
-            np.array([total(s.process, s.holding) for s in stocks], float),
+            [weigh(machine.process, machine.curves) for machine in machines],
+            np.array([total(machine.process, machine.startup) for machine in machines], float),
+            np.array([total(stock.process, stock.holding) for stock in stocks], float),
+            planned,
         )

@@ -1,5 +1,6 @@
 """The cheapest plan for a floor without noise, for any safety stock."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from simopt_cli.core.problem import Limit
 from simopt_cli.kinds.flow.floor import Floor, Machine
 from simopt_cli.kinds.flow.formulation import Formulation, actual_range
 from simopt_cli.kinds.flow.highs import Effort, Outcome, Solver
-from simopt_cli.kinds.flow.ledger import Prices
+from simopt_cli.kinds.flow.ledger import Cap, Prices
 
 THOROUGH = Effort(gap=1e-6, nodes=1000)
 
@@ -30,10 +31,12 @@ class Solution(NamedTuple):
 class NoiseFreeModel:
     """Built once. From one solve to the next, only bounds change."""
 
-    def __init__(self, floor: Floor, prices: Prices, limit: Limit) -> None:
+    def __init__(
+        self, floor: Floor, prices: Prices, limit: Limit, caps: Sequence[Cap] = ()
+    ) -> None:
         """All solves share the limit, and so does building the program."""
         self._floor, self._solver = floor, None
-        program = Formulation(floor, prices)
+        program = Formulation(floor, prices, caps)
         for t in range(floor.periods):
             if limit.seconds_left == 0:
                 return
@@ -46,11 +49,17 @@ class NoiseFreeModel:
             solver.columns(variable for row in table for variable in row)
             for table in (program.safety_stock, program.backlog, program.levels)
         )
+        self._reserve, self._excess = map(solver.columns, (program.reserve, program.excess))
 
     def solve(
-        self, safety_stock: Floats | None = None, effort: Effort | None = THOROUGH
+        self,
+        safety_stock: Floats | None = None,
+        effort: Effort | None = THOROUGH,
+        reserve: Floats | float = 0.0,
     ) -> Solution | None:
         """The plan that holds `safety_stock[demand, period]`, or as much of it as can be made.
+
+        Likewise, it stays a `reserve` below each cap.
 
         If demand itself cannot be met, this is the plan with the least backlog. With no effort
         it is a quick sketch, in which items need not be whole. None means that the solver found
@@ -60,9 +69,10 @@ class NoiseFreeModel:
             return None
         wanted = 0.0 if safety_stock is None else safety_stock.ravel()
         solver.set_bounds(self._safety, wanted, wanted)
+        solver.set_bounds(self._reserve, reserve, reserve)
         status, values = self._search(solver, effort)
         if status == "infeasible":
-            solver.set_bounds(self._backlog, 0, np.inf)
+            solver.set_bounds(np.append(self._backlog, self._excess), 0, np.inf)
             status, values = self._search(solver, effort)
         if values is None:
             return None

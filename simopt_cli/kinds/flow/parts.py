@@ -20,8 +20,8 @@ from simopt_cli.core.fields import (
     Probability,
     Text,
     describe,
+    or_empty,
 )
-from simopt_cli.core.model import or_empty
 from simopt_cli.core.schema import Schema, label, refuse, tag
 
 UNLIMITED = "unlimited"

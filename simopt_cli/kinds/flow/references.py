@@ -1,10 +1,12 @@
 """Checks between the parts of a flow model, on data that may be malformed elsewhere."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from simopt_cli.core.errors import Flaw, KeyPath
-from simopt_cli.core.fields import as_text
+from simopt_cli.core.expressions.metric_rules import Vocabulary
+from simopt_cli.core.fields import as_mapping, as_number, as_text
 from simopt_cli.core.model import check_objectives
 from simopt_cli.kinds.flow.names import Address, Directory, full_name
 
@@ -18,8 +20,8 @@ class _Entry(NamedTuple):
 def check_references(data: Mapping[str, Any]) -> Iterator[Flaw]:
     stocks, machines = list(_entries(data, "stocks")), list(_entries(data, "machines"))
     demands = [
-        _Entry(("demand", name), (name,), _mapping(keys))
-        for name, keys in _mapping(data.get("demand")).items()
+        _Entry(("demand", name), (name,), as_mapping(keys))
+        for name, keys in as_mapping(data.get("demand")).items()
     ]
     yield from _check_lengths([*stocks, *machines, *demands], data.get("periods"))
     yield from _check_unique(stocks)
@@ -31,17 +33,28 @@ def check_references(data: Mapping[str, Any]) -> Iterator[Flaw]:
             yield from _check_machine(machine, directory)
         yield from _check_demands(demands, stocks, directory)
     if machines:
+        yield from vocabulary(data).flaws(data.get("constraints"))
         yield from check_objectives(data, _metric_names([*machines, *stocks]))
 
 
-def _mapping(value: Any) -> Mapping[str, Any]:
-    return value if isinstance(value, dict) else {}
+def vocabulary(data: Mapping[str, Any]) -> Vocabulary:
+    """What a constraint may name: metrics, machines, parameters and the numbers of the parts."""
+    stocks, machines = list(_entries(data, "stocks")), list(_entries(data, "machines"))
+    numbers = dict.fromkeys(as_mapping(data.get("parameters")), 0.0)
+    stated = {
+        full_name((*e.address, k)): v for e in (*stocks, *machines) for k, v in e.keys.items()
+    }
+    for name, value in {**stated, **as_mapping(data.get("parameters"))}.items():
+        with suppress(ValueError):
+            numbers[name] = as_number(value)
+    names = [full_name(machine.address) for machine in machines]
+    return Vocabulary(numbers, _metric_names([*machines, *stocks]), names)
 
 
 def _entries(process: Any, key: str, path: KeyPath = (), scope: Address = ()) -> Iterator[_Entry]:
-    for name, keys in _mapping(_mapping(process).get(key)).items():
-        yield _Entry((*path, key, name), (*scope, name), _mapping(keys))
-    for name, child in _mapping(_mapping(process).get("processes")).items():
+    for name, keys in as_mapping(as_mapping(process).get(key)).items():
+        yield _Entry((*path, key, name), (*scope, name), as_mapping(keys))
+    for name, child in as_mapping(as_mapping(process).get("processes")).items():
         yield from _entries(child, key, (*path, "processes", name), (*scope, name))
 
 
@@ -70,9 +83,9 @@ def _check_unique(entries: list[_Entry]) -> Iterator[Flaw]:
 
 
 def _check_machine(machine: _Entry, stocks: Directory) -> Iterator[Flaw]:
-    named: dict[KeyPath, Any] = {("uses", n): n for n in _mapping(machine.keys.get("uses"))}
+    named: dict[KeyPath, Any] = {("uses", n): n for n in as_mapping(machine.keys.get("uses"))}
     named["makes",] = as_text(machine.keys.get("makes"))
-    named |= {("share", name): name for name in _mapping(machine.keys.get("share"))}
+    named |= {("share", name): name for name in as_mapping(machine.keys.get("share"))}
     found: dict[Any, list[int]] = {"uses": [], "makes": [], "share": []}
     sound = True
     for keys, name in named.items():
@@ -115,7 +128,7 @@ def _metric_names(entries: list[_Entry]) -> list[str]:
         full_name((*entry.address[:depth], metric))
         for entry in entries
         for key in ("metrics", "startup")
-        for metric in _mapping(entry.keys.get(key))
+        for metric in as_mapping(entry.keys.get(key))
         for depth in range(len(entry.address))
     )
     return list(dict.fromkeys(names))

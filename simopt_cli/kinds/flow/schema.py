@@ -1,6 +1,7 @@
 """A flow model as a whole."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -13,12 +14,15 @@ from pydantic import (
 
 from simopt_cli.core.distributions import as_noise
 from simopt_cli.core.errors import Flaw
-from simopt_cli.core.fields import Count
-from simopt_cli.core.model import Model, or_empty
+from simopt_cli.core.expressions.metric_rules import MetricRules, Vocabulary
+from simopt_cli.core.fields import Count, or_empty
+from simopt_cli.core.model import Model, check_probability, counted
 from simopt_cli.core.schema import Schema
+from simopt_cli.kinds.flow.floor import Floor
+from simopt_cli.kinds.flow.ledger import Ledger
 from simopt_cli.kinds.flow.names import Address, full_name
 from simopt_cli.kinds.flow.parts import Demand, Machine, Stock, each_period, is_random
-from simopt_cli.kinds.flow.references import check_references
+from simopt_cli.kinds.flow.references import check_references, vocabulary
 
 if TYPE_CHECKING:
     from simopt_cli.kinds.flow.problem import FlowProblem
@@ -76,6 +80,15 @@ class FlowModel(Process, Model):
     def cross_check(cls, data: Mapping[str, Any]) -> Iterator[Flaw]:
         return check_references(data)
 
+    @cached_property
+    def rules(self) -> MetricRules:
+        """Its inputs are in the order of the simulator's metrics and machines."""
+        floor, stated = Floor(self), vocabulary(self.model_dump(exclude_unset=True, warnings=False))
+        machines = [machine.name for machine in floor.machines]
+        return MetricRules(
+            self.constraints, Vocabulary(stated.numbers, Ledger(floor).metrics, machines)
+        )
+
     @property
     def noisy(self) -> bool:
         amounts = [as_noise(machine.noise) for _, machine in self.all_machines()]
@@ -94,11 +107,15 @@ class FlowModel(Process, Model):
             limit = f"{size:,} is above the limit of {LARGEST_FLOOR:,}"
             yield Flaw(("periods",), f"machines and stocks, times periods: {limit}.")
         for name, demand in self.demand.items() if self.noisy else ():
-            path = ("demand", name, "probability")
-            if demand.probability is None:
-                yield Flaw(path, "is missing. With noise, say how surely to meet it, such as 0.95.")
-            elif demand.probability > 0.99999:
-                yield Flaw(path, "with noise, sampling can prove at most 0.99999.")
+            yield from check_probability(("demand", name, "probability"), demand.probability)
+        for name, constraint in self.constraints.items():
+            if name.removeprefix("demand.") in self.demand and name.startswith("demand."):
+                yield Flaw(("constraints", name), "is the name of a demand's constraint.")
+            if self.noisy and constraint.probability is not None:
+                path = ("constraints", name, "probability")
+                yield from check_probability(path, constraint.probability)
+        if self.constraints and machines and stocks and size <= LARGEST_FLOOR:
+            yield from self.rules.flaws
 
     def notes(self) -> Iterator[str]:
         for address, machine in self.all_machines():
@@ -115,13 +132,12 @@ class FlowModel(Process, Model):
                 yield f'The headroom of "{name}" leaves it no rate to run at, so it stays off.'
 
     def summary(self) -> str:
-        counts = {
-            "machine": len(self.all_machines()),
-            "stock": len(self.all_stocks()),
-            "period": self.periods,
-            "demand": len(self.demand),
-        }
-        return ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
+        return counted(
+            machine=len(self.all_machines()),
+            stock=len(self.all_stocks()),
+            period=self.periods,
+            demand=len(self.demand),
+        )
 
     def problem(self) -> "FlowProblem":
         from simopt_cli.kinds.flow.problem import FlowProblem

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from simopt_cli.algorithms.ihos.polish import moves
+from simopt_cli.algorithms.ihos.polish.caps import Caps, note_change, price_of_change
 from simopt_cli.algorithms.ihos.polish.merit import Penalty, charge, steepness
 from simopt_cli.algorithms.ihos.polish.risk import Gauge, Workspace, add_risks
 from simopt_cli.algorithms.ihos.polish.slots import Slots, look_up, machine_price
@@ -47,6 +48,7 @@ def anneal(
     gauge: Gauge,
     work: Workspace,
     penalty: Penalty,
+    caps: Caps,
     draws: Reals,
     proposals: Proposals,
     notes: Notes,
@@ -68,7 +70,7 @@ def anneal(
         _copy(plan, trial)
         m, t = divmod(proposals.slot[k], periods)
         moves.apply(proposals.move[k], slots, trial, m, t, proposals.dice[k])
-        changed, dearer, effect, gross = _predict(slots, notes)
+        changed, dearer, effect, gross = _predict(slots, caps, notes)
         if not changed or dearer + effect - _SLOPE_ERROR * gross > proposals.allowance[k]:
             continue
         used, passed = _race(
@@ -77,6 +79,8 @@ def anneal(
         tried, simulated = tried + 1, simulated + used
         if passed:
             _adopt(penalty, notes, groups * draws.shape[1] * WIDTH)
+            for cap in range(len(caps.change)):
+                caps.penalty.load[cap, 0] += caps.change[cap]
     return tried, simulated
 
 
@@ -130,10 +134,12 @@ def _sample(
 
 
 @inlined
-def _predict(slots: Slots, notes: Notes) -> tuple[bool, float, float, float]:
+def _predict(slots: Slots, caps: Caps, notes: Notes) -> tuple[bool, float, float, float]:
     """Whether the trial differs, its machines' extra price, and the rest by slopes: net, gross."""
     plan, trial = notes.plans[0], notes.plans[1]
     changed, dearer, net, gross = False, 0.0, 0.0, 0.0
+    for cap in range(len(caps.change)):
+        caps.change[cap] = 0
     for m in range(len(plan)):
         touched = False
         for t in range(plan.shape[1]):
@@ -147,7 +153,8 @@ def _predict(slots: Slots, notes: Notes) -> tuple[bool, float, float, float]:
         if touched:
             changed = True
             dearer += machine_price(slots, trial, m) - machine_price(slots, plan, m)
-    return changed, dearer, net, gross
+            note_change(caps, slots, plan, trial, m)
+    return changed, dearer + price_of_change(caps), net, gross
 
 
 @inlined

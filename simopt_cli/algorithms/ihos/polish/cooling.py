@@ -28,14 +28,17 @@ class Round(NamedTuple):
 
     @property
     def most_replications(self) -> int:
-        return self.survey + self.sample + self.moves + self.sample
+        return 2 * (self.survey + self.sample) + self.moves
 
 
 def cool(walker: Walker, step: Round) -> None:
     """The walker must have been surveyed, and is so again afterwards."""
     terrain, rng = walker.terrain, walker.rng
-    walker.reweigh(np.clip(walker.penalty.load, 0.5, 2) ** _WEIGHT_STEP)
-    walker.raise_wall(step.wall)
+    for multipliers in (walker.on_demands, walker.on_caps):
+        multipliers.reweigh(np.clip(multipliers.penalty.load, 0.5, 2) ** _WEIGHT_STEP)
+        multipliers.raise_wall(step.wall)
+    # What the caps count of the stocks is sampled, so it joins the price of holding.
+    walker.gauge.holding[:] = terrain.holding + walker.on_caps.prices()[:, 0] @ walker.caps.holding
     worth = _worth_of_output(walker, step.sample // 2)
 
     draws = terrain.window(rng, step.sample)
@@ -62,6 +65,7 @@ def cool(walker: Walker, step: Round) -> None:
         walker.gauge,
         walker.work,
         walker.penalty,
+        walker.caps,
         draws,
         proposals,
         notes,
@@ -76,6 +80,6 @@ def _worth_of_output(walker: Walker, replications: int) -> Floats:
     """What one more unit of mean output would add to the merit, in each slot, running or not."""
     slots, on = walker.terrain.slots, walker.plan > 0
     rates = np.where(on, walker.plan, np.minimum(slots.thrifty[:, None], slots.high))
-    slopes, _ = walker.slopes(rates, on.astype(float), walker.risk_prices(), replications)
+    slopes, _ = walker.slopes(rates, on.astype(float), walker.on_demands.prices(), replications)
     worth: Floats = slopes[1] / np.maximum(outputs(slots, rates), 1e-9)
     return worth

@@ -77,5 +77,5 @@ class Descent:
         )
         walker.calibrate(self._means)
         self._load = means[risk.RISK] * penalty.per_risk
-        walker.reweigh(np.exp(_WEIGHT_STEP * np.minimum(self._load - 1, 1)))
+        walker.on_demands.reweigh(np.exp(_WEIGHT_STEP * np.minimum(self._load - 1, 1)))
         return slopes

@@ -1,4 +1,4 @@
-"""The price that the polish puts on missing demand.
+"""The price that the polish puts on missing demand, and on breaking other constraints.
 
 A period's load is its probability of a miss over the allowed one, and its price is
 `weight · load⁴ / 4 + wall · max(load − 1, 0)²`. As in the method of multipliers, the weights grow
@@ -7,11 +7,15 @@ or shrink until no load is above 1. The wall rises as the search cools, so that 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.compiled import inlined, kernel
 
 # Beyond this load the price goes on straight, so that one bad period does not drown the others.
 _STEEPEST = 2.0
+# How far a weight may move from the guess at it.
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 1e4
 
 
 class Penalty(NamedTuple):
@@ -46,3 +50,32 @@ def appraise(penalty: Penalty, risk_prices: Floats) -> float:
                 steepness(penalty, d, t, penalty.load[d, t]) * penalty.per_risk[d, t]
             )
     return price
+
+
+class Multipliers:
+    """Keeps the weights and walls of a penalty."""
+
+    def __init__(self, usual: Floats, ceiling: Floats) -> None:
+        """`usual` is a guess at the weights, and 0 for a load that does not count."""
+        self._usual = usual
+        self.worth = usual.sum(axis=1)
+        wall, load, per_risk = np.zeros((3, *usual.shape))
+        self.penalty = Penalty(usual.copy(), wall, load, per_risk, ceiling)
+
+    def reweigh(self, factors: Floats) -> None:
+        usual, weight = self._usual, self.penalty.weight
+        weight[:] = np.clip(weight * factors, usual * _LEAST_WEIGHT, usual * _MOST_WEIGHT)
+
+    def raise_wall(self, height: float) -> None:
+        """In units of the weights of a whole row."""
+        weights = np.maximum(self.penalty.weight.sum(axis=1), self.worth / 2)
+        self.penalty.wall[:] = height * weights[:, None] * (self._usual > 0)
+
+    def prices(self) -> Floats:
+        prices = np.zeros_like(self.penalty.load)
+        appraise(self.penalty, prices)
+        return prices
+
+    @property
+    def worst_loads(self) -> Floats:
+        return np.max(self.penalty.load * (self._usual > 0), axis=1, initial=0)

@@ -48,7 +48,12 @@ class _Polish:
         self._evaluator, self._selection = evaluator, selection
         self._sizes = sizes = Sizes(problem, 1 - selection.aim, effort, evaluator.budget_left)
         evaluator.report("descending", 0)
-        terrain = Terrain(problem, evaluator.bank(sizes.bank_blocks, share=0.1), selection.aim)
+        terrain = Terrain(
+            problem,
+            evaluator.bank(sizes.bank_blocks, share=0.1),
+            selection.aim,
+            selection.deviations,
+        )
         self._walkers = [
             Walker(terrain, starts[k % len(starts)], evaluator.rng(f"walker {k}"))
             for k in range(sizes.walkers)
@@ -57,7 +62,7 @@ class _Polish:
     def run(self) -> None:
         sizes = self._sizes
         self._descend()
-        self._for_each(Walker.survey, sizes.survey(0), cost=sizes.survey(0))
+        self._for_each(Walker.survey, sizes.survey(0), cost=2 * sizes.survey(0))
         self._anneal()
         self._tighten()
 
@@ -82,7 +87,7 @@ class _Polish:
         while done < 1:
             keep = max(sizes.walkers >> sum(done >= share for share in _HALVINGS), 2)
             if keep < len(self._walkers):
-                self._for_each(Walker.survey, sizes.survey(1), cost=sizes.survey(1))
+                self._for_each(Walker.survey, sizes.survey(1), cost=2 * sizes.survey(1))
                 self._walkers = ranked(self._walkers)[:keep]
             temperature = _HOT * (_COLD / _HOT) ** done
             wall = _LOW_WALL * (_HIGH_WALL / _LOW_WALL) ** done
@@ -98,9 +103,7 @@ class _Polish:
         rounds, done = len(_STRICTNESS) * 2, 0.0
         for turn in range(1, rounds + 1):
             for walker in self._walkers:
-                strictness = _STRICTNESS[int(done * len(_STRICTNESS) + 1e-9)]
-                walker.penalty.load[:] *= strictness / walker.strictness
-                walker.strictness = strictness
+                walker.be_strict(_STRICTNESS[int(done * len(_STRICTNESS) + 1e-9)])
             self._for_each(cool, step, cost=step.most_replications)
             done = pace(turn / rounds)
             self._evaluator.report("tightening", done)

@@ -9,11 +9,9 @@ import numpy as np
 from simopt_cli.algorithms.ihos.polish.walker import Reading
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.evaluator import Evaluator
-from simopt_cli.core.statistics import wilson, z_score
+from simopt_cli.core.problem import Clause
 from simopt_cli.core.streams import SELECTION
 
-# A plan is proposed if it should pass the final check with this many standard errors to spare.
-_SPARE = 1.3
 # The selection sees at most about this many misses.
 _MOST_MISSES = 25_000
 _LOADS = (1.05, 1.02, 1.0, 0.97, 0.9, 0.75, 0.4)
@@ -29,16 +27,21 @@ class Selection:
             evaluator.bar.replications,
             _MOST_MISSES / (1 - evaluator.required.max(initial=0) + 1e-9),
         )
-        self.aim = self._needed(self._replications, _SPARE)
+        self.aim = evaluator.bar.needed(evaluator.problem, self._replications)
+        self.deviations = evaluator.bar.deviations(self._replications)
 
     def consider(self, reading: Reading) -> None:
         """Keep a plan in mind, and offer it at once if it is clearly the best so far."""
-        key, best = reading.plan.tobytes(), self._evaluator.shortlist.best
-        self._readings[key] = reading
-        probability = 1 - reading.missed.ravel()
-        sure = bool((probability >= self._needed(reading.replications, 2.0)).all())
+        evaluator, best = self._evaluator, self._evaluator.shortlist.best
+        self._readings[reading.plan.tobytes()] = reading
+        # A cap's load stands in for its constraint, whether that has a probability or not.
+        probability = np.append(1 - reading.missed, np.ones(len(self.aim) - reading.missed.size))
+        allowed = 0.98 if evaluator.problem.noisy else 1 + 1e-9
+        broken = [Clause("", x, allowed, allowed - x, 20) for x in reading.cap_loads if x > allowed]
+        needed = evaluator.bar.needed(evaluator.problem, reading.replications, spare=2.0)
+        sure = bool((probability >= needed).all()) and not broken
         if best is None or not best.accepted or (sure and reading.price < best.objective):
-            self._evaluator.offer(reading.plan.ravel(), reading.price, probability, sure)
+            evaluator.offer(reading.plan.ravel(), reading.price, probability, broken, sure)
 
     def decide(self) -> None:
         """Measure the contenders, and offer them in place of all earlier offers."""
@@ -53,11 +56,9 @@ class Selection:
         if count < (min(surveyed, int(self._replications)) if evaluator.problem.noisy else 1):
             return
         tallies = evaluator.estimate(plans, count, SELECTION)
-        needed = self._needed(tallies[0].count, _SPARE)
         evaluator.shortlist.clear()
         for plan, tally in zip(plans, tallies, strict=True):
-            accepted = bool((tally.probability >= needed).all())
-            evaluator.offer(plan, evaluator.objective(tally), tally.probability, accepted)
+            evaluator.offer_tally(plan, tally)
 
     def _contenders(self) -> list[Reading]:
         """The cheapest plan under each of some loads, and the safest under each of some prices."""
@@ -80,15 +81,7 @@ class Selection:
     def _cautious_load(self, reading: Reading, allowed: Floats) -> float:
         missed = reading.missed.ravel()
         error = np.sqrt((missed + 1 / reading.replications) / reading.replications)
-        return float(
-            ((missed + 2 * error * self._evaluator.problem.noisy) / allowed).max(initial=0)
-        )
-
-    def _needed(self, replications: float, spare: float) -> Floats:
-        """The probabilities that a sample of this size must show."""
-        required, bar = self._evaluator.required, self._evaluator.bar
-        if not self._evaluator.problem.noisy:
-            return np.ones_like(required)
-        to_pass = wilson(required, bar.replications, z_score(bar.error_rate))
-        both = 1 / (1 / bar.replications + 1 / replications)
-        return wilson(to_pass, both, spare)
+        loads = (missed + 2 * error * self._evaluator.problem.noisy) / allowed[: len(missed)]
+        # A cap is measured far more precisely, so passing it by a little is as bad.
+        caps = np.maximum(reading.cap_loads, 10 * reading.cap_loads - 9) - 1e-6
+        return float(np.append(loads, caps).max(initial=0))

@@ -50,7 +50,7 @@ def tabulate(floor: Floor, prices: Prices) -> Slots:
             planned = np.linspace(0, top, _STEPS + 1)
             actual = np.clip(planned[:, None] + noise, 0, top)
             tops.append(top or 1.0)
-            price.append(prices.running(m, actual).mean(axis=1))
+            price.append(prices.running(m, actual).mean(axis=1) + prices.planned[m] * planned)
             output.append(actual.mean(axis=1))
         allowed = np.clip(planned, machine.lowest, machine.highest.max())
         per_item = np.interp(allowed, planned, price[-1] / np.maximum(output[-1], 1e-9))
@@ -105,15 +105,20 @@ def rate_for(slots: Slots, m: int, t: int, output: float) -> float:
 
 
 @inlined
-def machine_price(slots: Slots, plan: Floats, m: int) -> float:
-    """The mean of one machine's own charges under a plan."""
-    price = 0.0
+def machine_total(slots: Slots, running: Floats, startup: float, plan: Floats, m: int) -> float:
+    """The mean of one machine's own charges under a plan, from a table of them."""
+    total = 0.0
     for t in range(plan.shape[1]):
         if plan[m, t] > 0:
-            price += look_up(slots, slots.price, m, t, plan[m, t])
+            total += look_up(slots, running, m, t, plan[m, t])
             if t == 0 or plan[m, t - 1] <= 0:
-                price += slots.startup[m]
-    return price
+                total += startup
+    return total
+
+
+@inlined
+def machine_price(slots: Slots, plan: Floats, m: int) -> float:
+    return machine_total(slots, slots.price, slots.startup[m], plan, m)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simopt_cli.algorithms.ihos.polish.caps import CapMeter
 from simopt_cli.algorithms.ihos.polish.slots import tabulate
 from simopt_cli.core.arrays import Floats, Reals
 from simopt_cli.core.lanes import WIDTH
@@ -13,10 +14,14 @@ _LEAST_RISK = 0.05
 
 
 class Terrain:
-    def __init__(self, problem: FlowProblem, bank: Reals, aim: Floats) -> None:
-        """`aim` is the probability to reach, for each demand and period."""
+    def __init__(
+        self, problem: FlowProblem, bank: Reals, aim: Floats, deviations: float = 0.0
+    ) -> None:
+        """`aim` has the probabilities to reach, and `deviations` the margin to keep on a mean."""
         floor = problem.floor
         self.bank = bank
+        aim, others = np.split(aim, [len(floor.demands) * floor.periods])
+        self.caps = CapMeter(problem, deviations, others)
         self.net = problem.networks[bank.dtype]
         self.slots = tabulate(floor, problem.prices)
         self.holding = problem.prices.holding.astype(bank.dtype)

@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from simopt_cli.algorithms.ihos.polish import risk
-from simopt_cli.algorithms.ihos.polish.merit import Penalty, appraise
+from simopt_cli.algorithms.ihos.polish.caps import Caps
+from simopt_cli.algorithms.ihos.polish.merit import Multipliers
 from simopt_cli.algorithms.ihos.polish.slopes import add_slopes, new_tape
 from simopt_cli.algorithms.ihos.polish.slots import plan_price
 from simopt_cli.algorithms.ihos.polish.terrain import Terrain
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.lanes import WIDTH
 
-# A guess at the weights' sum, as a share of the plan's price, and how far each may move from it.
-_SAFETY_SHARE = 0.04
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 1e4
+# A guess at the weights of the demands, and at that of a cap, as shares of the plan's price.
+_SAFETY_SHARE, _CAP_SHARE = 0.04, 0.02
+# Caps concern means and mild quantiles, which take fewer tiles than rare misses do.
+_MOST_CAP_TILES = 1024
 _RAMP_WIDTH = 1.2  # in standard deviations of the position
 
 
@@ -24,6 +26,7 @@ class Reading(NamedTuple):
     plan: Floats
     price: float
     missed: Floats  # [demand, period]: the share of replications
+    cap_loads: Floats
     replications: int
 
 
@@ -36,28 +39,43 @@ class Walker:
         self.evaluations = self.replications = 0
         self.strictness = 1.0  # divides the allowed probabilities
         self.work, self._tape = risk.new_workspace(terrain.net), new_tape(terrain.net)
-        self.gauge = risk.new_gauge(terrain.net, terrain.holding)
-        self.reading = Reading(self.plan, 0.0, np.zeros_like(terrain.allowed), 0)
+        self.gauge = risk.new_gauge(terrain.net, terrain.holding.copy())
+        self.reading = Reading(self.plan, 0.0, np.zeros_like(terrain.allowed), np.zeros(0), 0)
 
         self.slot_price, running = _price_of_a_slot(terrain, self.plan)
-        demands = max(len(terrain.counts), 1)
-        self.safety_price = _SAFETY_SHARE * self.slot_price * running / demands
-        periods = terrain.counts.sum(axis=1, keepdims=True)
-        self._usual_weight = self.safety_price * terrain.counts / periods
-        wall, load, per_risk = np.zeros((3, *terrain.allowed.shape))
+        counts, price = terrain.counts, self.slot_price * running
+        usual = (
+            _SAFETY_SHARE * price * counts / counts.sum(axis=1, keepdims=True) / (len(counts) or 1)
+        )
         # A probability stops at 1, so without a ceiling it could pay to give a demand up.
-        ceiling = np.minimum((1 + 1 / terrain.allowed) / 2, 3)
-        self.penalty = Penalty(self._usual_weight.copy(), wall, load, per_risk, ceiling)
+        self.on_demands = Multipliers(usual, ceiling=np.minimum((1 + 1 / terrain.allowed) / 2, 3))
+        self.penalty = self.on_demands.penalty
+        caps = terrain.caps.count
+        self.on_caps = Multipliers(np.full((caps, 1), _CAP_SHARE * price), np.zeros((caps, 1)))
+        self.on_caps.penalty.per_risk[:] = 1
+        shapes = (terrain.slots.price.shape, terrain.slots.startup.shape, terrain.holding.shape)
+        tables = [np.zeros((caps, *shape)) for shape in shapes]
+        self.caps = Caps(tables[0], tables[1], tables[2], self.on_caps.penalty, np.zeros(caps))
 
     def survey(self, replications: int) -> None:
         """Measure the plan's price and loads, and fit the ramps to it."""
         terrain, sums = self.terrain, np.zeros((4, *self.terrain.allowed.shape))
-        draws = terrain.window(self.rng, replications)
+        draws, cap_loads = terrain.window(self.rng, replications), np.zeros(0)
+        self.gauge.holding[:] = terrain.holding
         held = risk.survey(terrain.net, self.gauge, self.work, self.plan, draws, sums)
         count = self.spend(len(draws))
         price = plan_price(terrain.slots, self.plan) + held / count
-        self.reading = Reading(self.plan.copy(), price, sums[risk.MISSED] / count, count)
+        if terrain.caps.count:
+            cap_loads = terrain.caps.measure(self.plan, draws[:_MOST_CAP_TILES], self.caps)
+            self.caps.penalty.load[:, 0] = cap_loads * self.strictness
+            self.spend(len(draws[:_MOST_CAP_TILES]))
+        self.reading = Reading(self.plan.copy(), price, sums[risk.MISSED] / count, cap_loads, count)
         self.calibrate(risk.as_means(sums, count))
+
+    def be_strict(self, strictness: float) -> None:
+        for multipliers in (self.on_demands, self.on_caps):
+            multipliers.penalty.load[:] *= strictness / self.strictness
+        self.strictness = strictness
 
     def slopes(
         self, rates: Floats, duty: Floats, prices: Floats, replications: int
@@ -84,22 +102,6 @@ class Walker:
         self.gauge.top[:] = terrain.edge + terrain.ramp_shift * sd + width / 2
         self.gauge.slope[:] = 1 / width
 
-    def reweigh(self, factors: Floats) -> None:
-        usual, weight = self._usual_weight, self.penalty.weight
-        weight[:] = np.clip(weight * factors, usual * _LEAST_WEIGHT, usual * _MOST_WEIGHT)
-
-    def raise_wall(self, height: float) -> None:
-        """In units of what a demand's safety is worth."""
-        weights = self.penalty.weight.sum(axis=1, keepdims=True)
-        self.penalty.wall[:] = (
-            height * np.maximum(weights, self.safety_price / 2) * self.terrain.counts
-        )
-
-    def risk_prices(self) -> Floats:
-        prices = np.zeros_like(self.penalty.load)
-        appraise(self.penalty, prices)
-        return prices
-
     def spend(self, tiles: int, evaluations: int = 1) -> int:
         self.evaluations += evaluations
         self.replications += tiles * WIDTH
@@ -118,12 +120,12 @@ def _price_of_a_slot(terrain: Terrain, plan: Floats) -> tuple[float, int]:
 
 def ranked(walkers: list[Walker]) -> list[Walker]:
     """Best first, as last surveyed. All are charged alike for loads above and below 1."""
-    counts = walkers[0].terrain.counts
-    worth = np.median([walker.penalty.weight.sum(axis=1) for walker in walkers], axis=0)
-    worth = np.minimum(worth, 2 * walkers[0].safety_price)
+    kept = [(walker.on_demands, walker.on_caps) for walker in walkers]
+    weights = [np.concatenate([m.penalty.weight.sum(axis=1) for m in own]) for own in kept]
+    worth = np.minimum(np.median(weights, axis=0), 2 * np.concatenate([m.worth for m in kept[0]]))
 
     def merit(walker: Walker) -> float:
-        load = np.maximum((walker.penalty.load * counts).max(axis=1), 0.8)
-        return walker.reading.price + float(worth @ (load - 1))
+        loads = np.append(walker.on_demands.worst_loads, walker.on_caps.worst_loads)
+        return walker.reading.price + float(worth @ (np.maximum(loads, 0.8) - 1))
 
     return sorted(walkers, key=merit)

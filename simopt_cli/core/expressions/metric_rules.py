@@ -1,0 +1,81 @@
+"""Constraints on a simulator's metrics, for the kinds whose simulator is not an expression."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from simopt_cli.core.errors import Flaw, suggest
+from simopt_cli.core.expressions.conditions import Comparison, Condition, clauses, take_apart
+from simopt_cli.core.expressions.field import Constraint, try_expression
+from simopt_cli.core.expressions.graph import Graph, Node, Origin
+from simopt_cli.core.expressions.lowering import CONSTANTS, lower, matches
+from simopt_cli.core.expressions.syntax import DRAWS
+from simopt_cli.core.fields import as_mapping
+
+
+class Vocabulary(NamedTuple):
+    """The names that a constraint may use. Where two have one name, the earlier wins."""
+
+    numbers: Mapping[str, float]  # the parameters, and whatever else the model states
+    metrics: Sequence[str]
+    decisions: Sequence[str]
+
+    def flaws(self, constraints: Any) -> Iterator[Flaw]:
+        """In raw data, whatever cannot be found."""
+        summable = [*self.numbers, *self.decisions]
+        known = [*self.metrics, *summable, *CONSTANTS]
+        for name, keys in as_mapping(constraints).items():
+            if (expression := try_expression(as_mapping(keys).get("require"))) is None:
+                continue
+            path = ("constraints", name, "require")
+            for word in expression.mentions("name"):
+                if word not in known:
+                    yield Flaw(path, f'no name "{word}". {suggest(word, known)}')
+            for pattern in expression.mentions("pattern"):
+                if not matches(pattern, summable):
+                    yield Flaw(path, f'no decision or stated number matches "{pattern}".')
+            for family in DRAWS.keys() & expression.mentions("apply"):
+                yield Flaw(path, f"{family}() draws at random, which only a steady model allows.")
+
+
+class MetricRules:
+    """The constraints as a graph, with an input for each metric and each decision."""
+
+    def __init__(self, constraints: Mapping[str, Constraint], vocabulary: Vocabulary) -> None:
+        self._graph = graph = Graph()
+        self.metrics = {name: graph.input(random=True) for name in vocabulary.metrics}
+        self.decisions = {name: graph.input(random=False) for name in vocabulary.decisions}
+        numbers = {name: graph.lift(value) for name, value in vocabulary.numbers.items()}
+        self._summable = self.decisions | numbers
+        self._named = self.decisions | self.metrics | numbers
+
+        self.flaws: list[Flaw] = []
+        self.chances: dict[str, tuple[float, Condition]] = {}
+        self.on_means: list[tuple[str, Comparison]] = []
+        for name, constraint in constraints.items():
+            graph.origin = Origin(("constraints", name, "require"), constraint.require.text)
+            try:
+                condition = take_apart(lower(constraint.require, graph, self))
+            except ValueError as error:
+                self.flaws.append(Flaw(graph.origin.path, str(error)))
+                continue
+            if constraint.probability is None:
+                self.on_means += [(name, c) for own in clauses(condition) for c in _sides(own)]
+            else:
+                self.chances[name] = constraint.probability, condition
+
+    def name(self, name: str) -> Node:
+        return self._named[name] if name in self._named else self._graph.lift(CONSTANTS[name])
+
+    def matching(self, pattern: str) -> list[Node]:
+        return [self._summable[name] for name in matches(pattern, self._summable)]
+
+    def draw(self, family: str, parameters: list[Node]) -> Node:
+        raise AssertionError("the vocabulary refuses draws")
+
+
+def _sides(comparison: Comparison) -> list[Comparison]:
+    """An equality is two one-sided claims, each with a bound of its own."""
+    if not comparison.equality:
+        return [comparison]
+    large, small = comparison.large, comparison.small
+    return [Comparison(large, small), Comparison(small, large)]

@@ -1,0 +1,85 @@
+"""Plans in files, for the kinds whose plan is a value for each named decision."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.decisions import Decisions
+from simopt_cli.core.errors import Flaw, FlawsError, KeyPath, suggest
+from simopt_cli.core.fields import as_number, describe
+from simopt_cli.core.table import Table
+
+# A spreadsheet may save as few as nine digits.
+_SLACK = 1e-8
+
+
+class NamedPlans:
+    def __init__(self, names: Sequence[str], decisions: Decisions) -> None:
+        self._names, self._decisions = list(names), decisions
+        self._places = {name.strip().casefold(): k for k, name in enumerate(names)}
+        self._places |= {name: k for k, name in enumerate(names)}
+
+    def to_data(self, plan: Floats) -> dict[str, Any]:
+        return dict(zip(self._names, plan.tolist(), strict=True))
+
+    def from_data(self, data: Any) -> Floats:
+        if not isinstance(data, dict):
+            found = describe(data)
+            raise FlawsError([Flaw((), f"expected a value for each decision, found {found}.")])
+        return self._read(((name,), name, value) for name, value in data.items())
+
+    def to_table(self, plan: Floats) -> Table:
+        figures = (array.tolist() for array in (plan, self._decisions.low, self._decisions.high))
+        return Table(
+            ("decision", "value", "min", "max"), list(zip(self._names, *figures, strict=True))
+        )
+
+    def from_table(self, table: Table) -> Floats:
+        columns = [name.casefold() for name in table.columns]
+        if columns.count("decision") != 1 or columns.count("value") != 1:
+            raise FlawsError([Flaw((), 'expected one column "decision" and one column "value".')])
+        names, values = columns.index("decision"), columns.index("value")
+        return self._read(
+            (
+                (k,),
+                f"{row[names]:g}" if isinstance(row[names], float) else str(row[names] or ""),
+                row[values],
+            )
+            for k, row in enumerate(table.rows)
+        )
+
+    def _read(self, entries: Iterable[tuple[KeyPath, str, Any]]) -> Floats:
+        plan, flaws, seen = self._decisions.low.copy(), [], {}
+        for path, name, value in entries:
+            k = self._places.get(name, self._places.get(name.strip().casefold()))
+            if k is None:
+                flaws.append(Flaw(path, f'no decision "{name}". {suggest(name, self._names)}'))
+                continue
+            if k in seen:
+                flaws.append(Flaw(path, f'"{name}" has a value already.'))
+            seen[k] = path
+            try:
+                plan[k] = as_number(value)
+            except ValueError as error:
+                flaws.append(Flaw(path, str(error)))
+
+        allowed = self._decisions.nearest(plan)
+        size = np.maximum(np.abs(allowed), 1e-6 * (self._decisions.high - self._decisions.low))
+        for k in np.flatnonzero(np.abs(plan - allowed) > _SLACK * size).tolist():
+            flaws.append(Flaw(seen[k], f"{plan[k]:.10g} is not allowed. {self._rule(k)}"))
+        if missing := [f'"{name}"' for k, name in enumerate(self._names) if k not in seen]:
+            flaws.append(Flaw((), f"no value for {', '.join(missing[:20])}."))
+        if flaws:
+            raise FlawsError(flaws)
+        return allowed
+
+    def _rule(self, k: int) -> str:
+        decisions, name = self._decisions, self._names[k]
+        if k in decisions.choices:
+            return (
+                f'"{name}" is one of {", ".join(f"{value:g}" for value in decisions.choices[k])}.'
+            )
+        steps = f" in steps of {decisions.steps[k]:g}" if k in decisions.steps else ""
+        return f'"{name}" goes from {decisions.low[k]:g} to {decisions.high[k]:g}{steps}.'

@@ -1,0 +1,1 @@
+"""Closed-form processes in a steady state."""

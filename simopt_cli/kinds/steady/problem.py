@@ -1,0 +1,120 @@
+"""A steady model behind the problem protocol."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simopt_cli.core.arrays import Floats, Reals
+from simopt_cli.core.expressions.conditions import holds
+from simopt_cli.core.expressions.failures import not_finite
+from simopt_cli.core.expressions.program import NO_DRAWS, Outputs, Program
+from simopt_cli.core.named_plans import NamedPlans
+from simopt_cli.core.problem import Chance, Clause, Limit, NamedPlan
+from simopt_cli.core.streams import BLOCK, Streams
+from simopt_cli.core.table import Table
+from simopt_cli.core.tally import Observations, Tally
+from simopt_cli.kinds.steady.details import Details, item_readings
+from simopt_cli.kinds.steady.schema import SteadyModel
+
+_OPERATIONS_PER_DRAW = 12
+
+
+class SteadyProblem:
+    """A plan is the setting of each control."""
+
+    def __init__(self, model: SteadyModel) -> None:
+        self.plant = plant = model.plant
+        self.decisions, self.objectives = plant.decisions, model.objectives
+        self.metrics = tuple(plant.metrics)
+        self.plans = NamedPlans(plant.names, plant.decisions)
+        met = [holds(rule.noisy) for rule in plant.chances]
+        self.chances = [
+            Chance(
+                rule.name,
+                rule.required,
+                subject=f'item "{rule.demanded}"' if rule.demanded else "its condition",
+                certain=not node.random,
+            )
+            for rule, node in zip(plant.chances, met, strict=True)
+        ]
+
+        outputs = [*(plant.noisy.values[symbol] for symbol in plant.metrics.values()), *met]
+        self.drawn = [source.node for source in plant.sources]
+        self.noisy = any(node.random for node in outputs)
+        self._lean = Program(outputs, plant.settings, self.drawn)
+        self._observing = Program([*outputs, *item_readings(plant)], plant.settings, self.drawn)
+        self.size = len(self.drawn) + self._lean.length // _OPERATIONS_PER_DRAW + 1
+        self._certain = [(name, c) for name, own in plant.certain.items() for c in own]
+        figures = [n for _, c in self._certain for n in (*c.value_and_limit, c.margin, c.scale)]
+        self._clauses = Program(figures, plant.settings)
+
+    def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
+        draws = np.empty((len(blocks), len(self.drawn), BLOCK))
+        for rows, block in zip(draws, blocks, strict=True):
+            for row, (identity, distribution, _) in zip(rows, self.plant.sources, strict=True):
+                row[:] = distribution.sample(streams.generator(identity, block), (BLOCK,))
+        return draws
+
+    def simulate(
+        self, plan: Floats, draws: Reals, replications: range, observe: bool = False
+    ) -> Tally:
+        outputs = self.run(self._observing if observe else self._lean, plan, draws, replications)
+        count, metrics = len(replications), len(self.metrics)
+        rest = metrics + len(self.chances)
+        return Tally(
+            count,
+            outputs.mean[:metrics],
+            outputs.squares[:metrics],
+            met=np.round(outputs.mean[metrics:rest] * count).astype(np.int64),
+            observations=Observations({"items": outputs.mean[rest:] * count}, {})
+            if observe
+            else None,
+        )
+
+    def run(
+        self,
+        program: Program,
+        plan: Floats,
+        draws: Floats = NO_DRAWS,
+        replications: range = range(1),
+    ) -> Outputs:
+        """Raises `NotFiniteError` if an output is not a number."""
+        outputs = program.run(plan, draws, replications)
+        if outputs.failure is not None:
+            node, reason = program.explain(plan, draws, outputs.failure)
+            named = zip(self.plant.names, plan.tolist(), strict=True)
+            settings = dict(zip(self.plant.settings, named, strict=True))
+            raise not_finite(node, reason, settings, node.random)
+        return outputs
+
+    def clauses(self, plan: Floats, tally: Tally) -> list[Clause]:
+        figures = self.run(self._clauses, plan).mean.reshape(-1, 4).tolist()
+        return [Clause(name, *row) for (name, _), row in zip(self._certain, figures, strict=True)]
+
+    def details(self, plan: Floats, tally: Tally) -> dict[str, Table]:
+        return Details(self.plant, plan, tally).tables()
+
+    def overview(self, plan: Floats, tally: Tally) -> Table:
+        return Details(self.plant, plan, tally).overview()
+
+    def digests(self, plan: Floats, tally: Tally, brief: bool) -> dict[str, Table]:
+        return Details(self.plant, plan, tally).digests()
+
+    def notes(self, tally: Tally) -> Iterator[str]:
+        yield from ()
+
+    def obvious_plan(self, limit: Limit) -> NamedPlan:
+        from simopt_cli.kinds.steady.solver.local import one_blas_thread
+        from simopt_cli.kinds.steady.solver.starts import Restarts
+        from simopt_cli.kinds.steady.twin import Twin
+
+        if self.objectives and self.decisions.movable.any():
+            rng = Streams(0, "obvious plan").generator("starts")
+            with one_blas_thread():
+                best = Restarts(Twin(self), rng, lambda: limit.seconds_left == 0).thoroughly()[0]
+            if best.feasible:
+                return NamedPlan(best.plan, "the noise-free optimum")
+        return NamedPlan(self.safe_plan(), "the middle of each range")
+
+    def safe_plan(self) -> Floats:
+        return self.decisions.nearest((self.decisions.low + self.decisions.high) / 2)

@@ -1,0 +1,1 @@
+"""Nonlinear solves, local and global, over continuous and discrete decisions."""
