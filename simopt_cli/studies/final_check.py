@@ -99,7 +99,9 @@ def check_shortlist(
             break
     if not failed:
         raise errors[0]
-    nearest = min(reversed(failed), key=lambda checked: checked.verdict.shortfall)
+    # A plan that was checked twice is judged by its larger sample.
+    latest = {checked.plan.tobytes(): checked for checked in failed}.values()
+    nearest = min(latest, key=lambda checked: checked.verdict.shortfall)
     return nearest._replace(passed_over=errors[0] if errors else None)
 
 

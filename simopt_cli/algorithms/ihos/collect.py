@@ -27,6 +27,7 @@ def collect(
     actual = demand = due.reshape(-1, floor.periods).cumsum(axis=1)
     required = evaluator.required[: actual.size].reshape(actual.shape)
     reserve = np.zeros(len(caps))
+    exact = problem.checks is None or problem.checks.linear
     collected, settled = 0, False
 
     for iteration in range(1, iterations + 1):
@@ -50,7 +51,7 @@ def collect(
         probability = run.tally.probability[: actual.size].reshape(actual.shape)
         demand = adjust_demand(demand, actual, required - probability, settings.adjust_rate)
         reserve = np.maximum(reserve + _lacking_margins(problem, run), 0)
-        settled = solution.proven and not caps and store.accepted(run)
+        settled = solution.proven and exact and store.accepted(run)
         done = pace(max(iteration / iterations, collected / settings.store_size))
         evaluator.report("solving", done)
         if done >= 1:

@@ -25,7 +25,7 @@ from simopt_cli.kinds.steady.solver.task import Point, Stop, as_point
 
 _EXPLORE = Care(reach=0.05, tolerance=1e-4, iterations=100, passes=2)
 _REFINE = Care(reach=0.02, tolerance=1e-4, iterations=60, passes=1)
-_ADJUST = Care(reach=0.005, tolerance=1e-3, iterations=8, passes=1)
+_ADJUST = Care(reach=0.005, tolerance=1e-3, iterations=8, passes=1, tries=4)
 # The width of a smoothed step, in standard deviations: on the small sample, and on the large.
 _WIDE, _NARROW = 0.2, 0.06
 # The plans that are proposed aim at these log odds beyond what should pass.
@@ -42,7 +42,9 @@ class Direct:
 
         # Sizes follow from the model and the budget, and never from the clock.
         budget = evaluator.budget_left
-        large = min(effort * rarity * np.clip(2**22 / problem.size, 2**16, 2**17), budget / 300)
+        large = min(
+            effort * rarity * np.clip(2**22 / problem.size, 2**16, 2**17), 2**21, budget / 300
+        )
         self._large = int(np.clip(large, 32, _BANK_BYTES / (8 * max(len(problem.drawn), 1))))
         self._small = int(max(min(2048 * rarity, self._large / 4), 32))
         self._measured = int(max(min(evaluator.bar.replications / 2, budget / 25), 1))
@@ -100,7 +102,9 @@ class Direct:
                 break
         best = distinct(task.decisions, points)[0]
         task.focus(best.plan, _WIDE)
-        return task, best
+        return task, mixed.improve(
+            task, as_point(task, best.plan), _EXPLORE._replace(tries=12), stop
+        )
 
     def _refine(self, small: Sampled, point: Point) -> tuple[Sampled, Point]:
         """On the large sample, with targets that the true probabilities correct."""
@@ -108,10 +112,16 @@ class Direct:
         stop = self._stage("refining", 0.55, task)
         task.focus(point.plan, _NARROW)
         self._measure(point.plan, self._large, task)
-        refined = self._solve(task, point.plan, _NARROW, _REFINE, stop)
+        free = task.decisions.movable & ~task.decisions.discrete
+        self._evaluator.count_solve()
+        refined = mixed.improve(
+            task, local.solve(task, point.plan, free, _REFINE, stop), _ADJUST, stop
+        )
+        if not refined.feasible and not stop():
+            refined = self._solve(task, refined.plan, _NARROW, _REFINE, stop)
         if refined.objective == np.inf:
             return small, point
-        return task, mixed.improve(task, refined, _ADJUST, stop)
+        return task, refined
 
     def _measure(self, plan: Floats, count: int, task: Sampled) -> Tally | None:
         """Offer a plan on fresh draws, and move the targets by what the smoothing gets wrong."""
@@ -136,7 +146,7 @@ class Direct:
             task.targets = base + rung
             evaluator.count_solve()
             point = local.solve(task, point.plan, free, _ADJUST, stop)
-            if not point.feasible or (rung == 0 and decisions.discrete.any()):
+            if not point.feasible or (rung == 0 and not free.any()):
                 point = mixed.improve(task, point, _ADJUST, stop)
             plans.append(point.plan)
         plans = list({plan.tobytes(): plan for plan in plans}.values())

@@ -33,6 +33,7 @@ class MetricChecks:
             Chance(name, required, "its condition", certain=not node.random)
             for (name, (required, _)), node in zip(rules.chances.items(), met, strict=True)
         ]
+        self.linear = rules.linear
         self.clause_count = len(rules.on_means)
         chance_margins = [fold(condition, one_sided, Op.MIN, Op.MAX) for condition in conditions]
         margins = [*(c.margin for _, c in rules.on_means), *chance_margins]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from simopt_cli.core.errors import Flaw, suggest
 from simopt_cli.core.expressions.conditions import Comparison, Condition, clauses, take_apart
 from simopt_cli.core.expressions.field import Constraint, try_expression
-from simopt_cli.core.expressions.graph import Graph, Node, Origin
+from simopt_cli.core.expressions.graph import Graph, Node, Origin, ancestry
 from simopt_cli.core.expressions.lowering import CONSTANTS, lower, matches
+from simopt_cli.core.expressions.operations import Op
 from simopt_cli.core.expressions.syntax import DRAWS
 from simopt_cli.core.fields import as_mapping
 
@@ -63,6 +64,13 @@ class MetricRules:
             else:
                 self.chances[name] = constraint.probability, condition
 
+    @property
+    def linear(self) -> bool:
+        """Whether every constraint is a plain linear one, so that its tangent is all there is."""
+        conditions = [*(c for _, c in self.on_means), *(c for _, c in self.chances.values())]
+        margins = [c.margin for c in conditions if isinstance(c, Comparison) and not c.equality]
+        return len(margins) == len(conditions) and all(map(_is_linear, ancestry(margins)))
+
     def name(self, name: str) -> Node:
         return self._named[name] if name in self._named else self._graph.lift(CONSTANTS[name])
 
@@ -79,3 +87,9 @@ def _sides(comparison: Comparison) -> list[Comparison]:
         return [comparison]
     large, small = comparison.large, comparison.small
     return [Comparison(large, small), Comparison(small, large)]
+
+
+def _is_linear(node: Node) -> bool:
+    fixed = [argument.constant is not None for argument in node.arguments]
+    scales = (node.op == Op.MULTIPLY and any(fixed)) or (node.op == Op.DIVIDE and fixed[1])
+    return scales or node.op in (Op.CONSTANT, Op.INPUT, Op.ADD, Op.SUBTRACT)

@@ -157,7 +157,12 @@ class FlowProblem:
             return NamedPlan(self.safe_plan(), "every machine flat out")
         if not solution.meets_demand:
             return NamedPlan(solution.plan, "the noise-free plan with the least backlog")
-        name = "the noise-free optimum" if solution.proven else "the best noise-free plan found"
+        exact = self.checks is None or self.checks.linear
+        name = (
+            "the noise-free optimum"
+            if solution.proven and exact
+            else "the best noise-free plan found"
+        )
         return NamedPlan(solution.plan, name)
 
     def safe_plan(self) -> Floats:

@@ -1,5 +1,7 @@
 """Where the cost arises and what limits throughput, as tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from simopt_cli.core.arrays import Floats
@@ -32,14 +34,32 @@ def item_readings(plant: Plant) -> list[Node]:
     ]
 
 
+def shortages(plant: Plant, tally: Tally) -> Iterator[str]:
+    """For each demand that falls short, the items that are to blame."""
+    for rule, probability in zip(plant.chances, tally.probability, strict=True):
+        if rule.demanded and probability < rule.required:
+            own = [
+                row
+                for row in _items(plant, tally)
+                if row[0] in plant.noisy.supply.bills[rule.demanded]
+            ]
+            worst = sorted(own, key=lambda row: -row[-1])[:3]
+            named = ", ".join(f'"{item}" ({short:.1%})' for item, *_, short in worst if short)
+            yield f"For {rule.name}, these items are short most often: {named}."
+
+
+def _items(plant: Plant, tally: Tally) -> list[tuple[str, float, float, float, float]]:
+    assert tally.observations is not None
+    readings = tally.observations.sums["items"].reshape(-1, len(_ITEM_COLUMNS)) / tally.count
+    items = plant.noisy.supply.rates if plant.symbols.demands else ()
+    return [(item, *row) for item, row in zip(items, readings.tolist(), strict=True)]
+
+
 class Details:
     def __init__(self, plant: Plant, plan: Floats, tally: Tally) -> None:
-        assert tally.observations is not None
         self._plant, self._plan = plant, plan
         self._means = dict(zip(plant.metrics.values(), tally.mean.tolist(), strict=True))
-        readings = tally.observations.sums["items"].reshape(-1, len(_ITEM_COLUMNS)) / tally.count
-        items = plant.noisy.supply.rates if plant.symbols.demands else ()
-        self._items = [(item, *row) for item, row in zip(items, readings.tolist(), strict=True)]
+        self._items = _items(plant, tally)
 
     def tables(self) -> dict[str, Table]:
         totals = {symbol.name: mean for symbol, mean in self._means.items() if not symbol.scope}

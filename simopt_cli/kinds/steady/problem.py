@@ -13,7 +13,7 @@ from simopt_cli.core.problem import Chance, Clause, Limit, NamedPlan
 from simopt_cli.core.streams import BLOCK, Streams
 from simopt_cli.core.table import Table
 from simopt_cli.core.tally import Observations, Tally
-from simopt_cli.kinds.steady.details import Details, item_readings
+from simopt_cli.kinds.steady.details import Details, item_readings, shortages
 from simopt_cli.kinds.steady.schema import SteadyModel
 
 _OPERATIONS_PER_DRAW = 12
@@ -101,7 +101,7 @@ class SteadyProblem:
         return Details(self.plant, plan, tally).digests()
 
     def notes(self, tally: Tally) -> Iterator[str]:
-        yield from ()
+        return shortages(self.plant, tally)
 
     def obvious_plan(self, limit: Limit) -> NamedPlan:
         from simopt_cli.kinds.steady.solver.local import one_blas_thread

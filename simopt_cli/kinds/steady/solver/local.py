@@ -21,6 +21,7 @@ class Care(NamedTuple):
     tolerance: float  # on the objective and the constraints, in units of such a step
     iterations: int
     passes: int  # each scales the task anew, where the last one ended
+    tries: int = 24  # discrete moves without a gain, after which their search ends
 
 
 ROUGH = Care(reach=0.25, tolerance=1e-7, iterations=150, passes=2)

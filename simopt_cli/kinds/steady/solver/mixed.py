@@ -10,8 +10,8 @@ from simopt_cli.kinds.steady.solver import local
 from simopt_cli.kinds.steady.solver.local import Care
 from simopt_cli.kinds.steady.solver.task import Point, Stop, Task, as_point, best_of, violations
 
-# Moves tried without a gain before the search ends: each is a solve, or else just an evaluation.
-_MOST_SOLVES, _MOST_EVALUATIONS = 24, 300
+# A move that needs no solve is about this much cheaper, so more of them are tried.
+_EVALUATIONS_PER_SOLVE = 12
 
 
 def descend(task: Task, start: Floats, care: Care, stop: Stop) -> Point:
@@ -37,7 +37,7 @@ def descend(task: Task, start: Floats, care: Care, stop: Stop) -> Point:
 def improve(task: Task, point: Point, care: Care, stop: Stop) -> Point:
     """Move one or two discrete decisions at a time, for as long as that helps."""
     free = task.decisions.movable & ~task.decisions.discrete
-    most = _MOST_SOLVES if free.any() else _MOST_EVALUATIONS
+    most = care.tries * (1 if free.any() else _EVALUATIONS_PER_SOLVE)
     while point.objective < np.inf and not stop():
         for plan in itertools.islice(_moves(task, point, most), most):
             if stop():
