@@ -6,6 +6,7 @@ from simopt_cli.kinds.flow.schema import FlowModel
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = (ROOT / "models" / "sand-and-cut.yaml").read_text(encoding="utf-8")
+HEAT_SINK = (ROOT / "models" / "heat-sink.yaml").read_text(encoding="utf-8")
 REFERENCE_PLAN = ROOT / "tests" / "data" / "sand-and-cut-plan.json"
 
 
@@ -24,6 +25,10 @@ def one_machine(periods=1, demand=None, stock=None, **keys):
 def newsvendor(probability=0.95):
     """A rate x meets the demand with probability Φ((x − 10) / 2), and costs x."""
     return one_machine(noise=2, demand={"per_period": 10, "probability": probability})
+
+
+def steady(controls=None, **keys):
+    return {"simopt": 1, "kind": "steady", "controls": controls or {}, **keys}
 
 
 def problem_of(data):

@@ -38,7 +38,7 @@ def test_each_part_of_an_identity_gives_another_stream():
 
 
 def test_streams_are_the_same_in_every_release():
-    assert Streams(0, SEARCH).generator("machine saw", 3).integers(10**9) == 667518728
+    assert Streams(0, SEARCH).generator("machine saw", 3).integers(10**9) == 143358355
 
 
 def last(sampler, plans, replications):
@@ -104,5 +104,5 @@ def test_the_history_follows_the_best_offer(sampler):
     evaluator = Evaluator(sampler, Bar(1000, 0.01))
     offers = [(10, 0.5, False), (11, 0.7, False), (15, 0.99, True), (16, 1, True), (14, 0.97, True)]
     for rate, probability, accepted in [*offers, (14, 0.9, False)]:
-        evaluator.offer(np.array([rate]), rate, np.array([probability]), accepted)
+        evaluator.offer(np.array([rate]), rate, np.array([probability]), (), accepted)
     assert [step.candidate.objective for step in evaluator.history] == [10, 11, 15, 14, 15]

@@ -38,7 +38,9 @@ def test_tallies_add_up_to_the_moments_of_all_values():
 
 
 def verdict(data, met, count=1000):
-    return judge(problem_of(data), Tally(count, np.zeros(1), np.zeros(1), np.array(met)), 0.01)
+    return judge(
+        problem_of(data), np.zeros(1), Tally(count, np.zeros(1), np.zeros(1), np.array(met)), 0.01
+    )
 
 
 @pytest.mark.parametrize(

@@ -82,4 +82,5 @@ def _lacking_margins(problem: FlowProblem, run: Trial) -> Floats:
     )
     wanted = np.minimum([(1 + chance.required) / 2 for chance in checks.chances], 0.99999)
     found = (tally.met[len(tally.met) - len(wanted) :] + 0.5) / (tally.count + 1)
-    return np.append(on_means, (ndtri(wanted) - ndtri(found)) * spreads) / 2
+    lacking: Floats = np.append(on_means, (ndtri(wanted) - ndtri(found)) * spreads) / 2
+    return lacking

@@ -98,7 +98,10 @@ class Sampled:
         """Of the objective and the smoothed successes. All are NaN if any value is."""
         parts, weights = self._run(self._smoothing.values, plan, slopes=False)
         failed = any(part.failure is not None for part in parts)
-        return weights @ np.array([part.mean[:-1] for part in parts]) * (np.nan if failed else 1)
+        means: Floats = (
+            weights @ np.array([part.mean[:-1] for part in parts]) * (np.nan if failed else 1)
+        )
+        return means
 
     def _run(self, program: Program, plan: Floats, slopes: bool) -> tuple[list[Outputs], Floats]:
         given = np.concatenate([plan, self._sharpness])

@@ -94,7 +94,8 @@ class FlowProblem:
 
     def totals(self, plan: Floats) -> Floats:
         """Each machine's planned rates, summed: what its name means in a constraint."""
-        return plan.reshape(self.floor.shape).sum(axis=1)
+        totals: Floats = plan.reshape(self.floor.shape).sum(axis=1)
+        return totals
 
     def _run(
         self, plan: Floats, draws: Reals, replications: range, observe: bool

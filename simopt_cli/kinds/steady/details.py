@@ -44,7 +44,9 @@ def shortages(plant: Plant, tally: Tally) -> Iterator[str]:
                 if row[0] in plant.noisy.supply.bills[rule.demanded]
             ]
             worst = sorted(own, key=lambda row: -row[-1])[:3]
-            named = ", ".join(f'"{item}" ({short:.1%})' for item, *_, short in worst if short)
+            named = ", ".join(
+                f'"{item}" ({short:.1%})' for item, *_, short in worst if short > 0.6 * worst[0][-1]
+            )
             yield f"For {rule.name}, these items are short most often: {named}."
 
 
@@ -52,7 +54,7 @@ def _items(plant: Plant, tally: Tally) -> list[tuple[str, float, float, float, f
     assert tally.observations is not None
     readings = tally.observations.sums["items"].reshape(-1, len(_ITEM_COLUMNS)) / tally.count
     items = plant.noisy.supply.rates if plant.symbols.demands else ()
-    return [(item, *row) for item, row in zip(items, readings.tolist(), strict=True)]
+    return list(zip(items, *readings.T.tolist(), strict=True))
 
 
 class Details:

@@ -8,12 +8,13 @@ from scipy import stats
 
 import simopt_cli
 from simopt_cli.algorithms.ihos.collect import adjust_demand
-from simopt_cli.algorithms.ihos.ocba import apportion, ocba_weights, refine
+from simopt_cli.algorithms.ihos.ocba import ocba_weights, refine
 from simopt_cli.algorithms.ihos.settings import IhosSettings
 from simopt_cli.algorithms.ihos.store import Store
 from simopt_cli.core.bar import Bar
 from simopt_cli.core.evaluator import Evaluator
 from simopt_cli.core.sampler import Sampler
+from simopt_cli.core.statistics import apportion
 from simopt_cli.studies.configs import read_config
 from tests.builders import newsvendor, problem_of
 

@@ -78,4 +78,5 @@ class Multipliers:
 
     @property
     def worst_loads(self) -> Floats:
-        return np.max(self.penalty.load * (self._usual > 0), axis=1, initial=0)
+        loads: Floats = np.max(self.penalty.load * (self._usual > 0), axis=1, initial=0)
+        return loads

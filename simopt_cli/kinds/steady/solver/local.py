@@ -91,7 +91,8 @@ def _augmented_lagrangian(scaled: Scaled, care: Care) -> Floats:
 
     def forces(step: Floats) -> Floats:
         pushed = multipliers - stiffness * (scaled.values(step)[1:] - inside)
-        return np.where(scaled.equality, pushed, np.maximum(pushed, 0)) * scaled.moved
+        acting: Floats = np.where(scaled.equality, pushed, np.maximum(pushed, 0)) * scaled.moved
+        return acting
 
     def merit(step: Floats) -> tuple[float, Floats]:
         force = forces(step)

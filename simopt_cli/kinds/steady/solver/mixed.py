@@ -68,7 +68,7 @@ def _moves(task: Task, point: Point, most: int) -> Iterator[Floats]:
     def promising(effects: Floats) -> list[int]:
         outside = violations(values.margins + effects[:, 1:], values.scales, task.equality).sum(1)
         useless = (effects[:, 0] >= 0) & point.feasible
-        return np.lexsort((effects[:, 0], outside, useless)).tolist()  # type: ignore[no-any-return]
+        return list(map(int, np.lexsort((effects[:, 0], outside, useless))))
 
     # A pair joins a move that saves with one that makes room for it.
     few = np.argsort(effects[:, 0], kind="stable")

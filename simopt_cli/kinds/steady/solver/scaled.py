@@ -70,4 +70,5 @@ class Scaled:
         if objective == np.inf:
             return np.concatenate([[_CLIFF], np.full(len(margins), -1.0)])
         rows = np.concatenate([[objective - self._start.objective], margins])
-        return np.clip(rows * self._weights, -_CLIFF, _CLIFF)
+        scaled: Floats = np.clip(rows * self._weights, -_CLIFF, _CLIFF)
+        return scaled

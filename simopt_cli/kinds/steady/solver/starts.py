@@ -60,7 +60,8 @@ class Restarts:
         def merit(columns: Floats) -> Floats:
             objectives, margins, scales = twin.values_of_many(as_plans(columns))
             outside = violations(margins.T, scales.T, twin.equality).sum(axis=1)
-            return np.nan_to_num(objectives + price * outside, nan=1e150)
+            merits: Floats = np.nan_to_num(objectives + price * outside, nan=1e150)
+            return merits
 
         with np.errstate(all="ignore"):
             result = differential_evolution(
