@@ -3,7 +3,7 @@
 import argparse
 import platform
 
-from benchmarks import flow_kernel, flow_search
+from benchmarks import flow_kernel, flow_search, steady
 from simopt_cli.core.sampler import usable_cores
 
 BENCHMARKS = {
@@ -12,6 +12,8 @@ BENCHMARKS = {
     "flow-memory": flow_kernel.memory,
     "flow-seeds": flow_search.seeds,
     "flow-large": flow_search.large_floor,
+    "steady-seeds": steady.seeds,
+    "steady-scaling": steady.scaling,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

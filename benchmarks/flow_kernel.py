@@ -1,6 +1,8 @@
 """The flow simulator: against NumPy, on two threads, and its memory."""
 
 import json
+import multiprocessing
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -53,7 +55,7 @@ def against_numpy() -> Rows:
 
 
 def threads() -> Rows:
-    yield "Model", "Work", "One thread", "Two threads", "Ratio"
+    yield "Model", "Work", "One thread", "Two threads", "Ratio", "Two processes"
     for name, (problem, plan) in _cases().items():
         count = 2**24 // problem.size // BLOCK * BLOCK
         draws = problem.draw(STREAMS, range(count // BLOCK), exact=False)
@@ -63,8 +65,23 @@ def threads() -> Rows:
         }
         with Sampler(problem, 0, 1) as one, Sampler(problem, 0, 2) as two:
             for work, (task, total) in works.items():
-                alone, both = timings([partial(task, one), partial(task, two)], rounds=15) / total
-                yield name, work, _ns(alone), _ns(both), f"{ratio(alone, both):.2f}"
+                tasks = [partial(task, one), partial(task, two), partial(_twice, task, problem)]
+                alone, both, apart = timings(tasks, rounds=21) / total
+                ratios = ratio(alone, both), ratio(alone, apart / 2)
+                yield name, work, _ns(alone), _ns(both), *(f"{value:.2f}" for value in ratios)
+
+
+def _twice(task: Callable[[Sampler], None], problem: FlowProblem) -> None:
+    """The whole work in each of two processes that share nothing: what the hardware allows."""
+
+    def alone() -> None:
+        with Sampler(problem, 0, 1) as sampler:
+            task(sampler)
+
+    other = multiprocessing.get_context("fork").Process(target=alone)
+    other.start()
+    alone()
+    other.join()
 
 
 def _on_shared_draws(plans: list[Floats], draws: Reals, count: int, sampler: Sampler) -> None:

@@ -18,6 +18,8 @@ from simopt_cli.core.arrays import Floats
 # A header, then the rows.
 Rows: TypeAlias = Iterator[tuple[str, ...]]
 
+COLUMNS = ("Status", "Cost", "Lowest probability", "Seconds", "Peak memory")
+
 # A child inherits its parent's peak memory, so a small process stands in between.
 _LAUNCHER = """
 import resource, subprocess, sys, time
@@ -47,6 +49,14 @@ class Run(NamedTuple):
     result: dict[str, Any]
     seconds: float
     megabytes: float
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """Under `COLUMNS`."""
+        lowest = min(own.get("probability", 1) for own in self.result["constraints"].values())
+        cost = self.result["metrics"]["cost"]["mean"]
+        figures = f"{cost:,.6g}", f"{lowest:.4f}", f"{self.seconds:.1f}", f"{self.megabytes:.0f} MB"
+        return self.result["status"], *figures
 
 
 def simopt(*arguments: object) -> Run:

@@ -8,7 +8,7 @@ from simopt_cli.algorithms.ihos.settings import IhosSettings
 from simopt_cli.algorithms.ihos.store import Store
 from simopt_cli.core.evaluator import Evaluator
 from simopt_cli.kinds.flow.highs import Effort
-from simopt_cli.kinds.flow.milp import THOROUGH
+from simopt_cli.kinds.flow.milp import MOST_FREE_SLOTS, THOROUGH
 from simopt_cli.kinds.flow.problem import FlowProblem
 
 # Table 1, for a config that switches the polish off and leaves these out.
@@ -22,13 +22,17 @@ def search(evaluator: Evaluator, settings: IhosSettings) -> None:
     problem = evaluator.problem
     assert isinstance(problem, FlowProblem)
     store, effort = Store(evaluator, settings), Effort(settings.mip_gap, settings.mip_nodes)
+    slots = math.prod(problem.floor.shape)
     if not settings.polish:
+        # On a large floor, whole items would take most of the time, and noise blurs them anyway.
+        whole = slots <= MOST_FREE_SLOTS or not problem.noisy
         threshold = _THRESHOLD if settings.budget_threshold is None else settings.budget_threshold
-        collect(problem, store, settings.iterations or _ITERATIONS, effort, share=0.8)
+        collect(
+            problem, store, settings.iterations or _ITERATIONS, effort if whole else None, share=0.8
+        )
         refine(store, threshold, share=1.0)
         return
 
-    slots = math.prod(problem.floor.shape)
     if problem.noisy:
         iterations = settings.iterations or min(max(1000 // slots, 1), 3)
         whole = slots <= _SMALL_FLOOR and all(m.noise.constant for m in problem.floor.machines)

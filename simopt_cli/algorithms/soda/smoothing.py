@@ -18,6 +18,8 @@ from simopt_cli.core.expressions.program import Program
 from simopt_cli.kinds.steady.problem import SteadyProblem
 from simopt_cli.kinds.steady.twin import Twin, goal
 
+_DEEP = -60.0
+
 
 class Smoothing:
     """The programs of the sampled problem. Their given inputs are the plan and the sharpness.
@@ -42,7 +44,7 @@ class Smoothing:
             parts = conjuncts(rule.noisy)
             exact += clauses(Junction(True, [part for part in parts if not holds(part).random]))
             if noisy := [part for part in parts if holds(part).random]:
-                successes.append(fold(Junction(True, noisy), log_step, Op.ADD, Op.MAX).then(Op.EXP))
+                successes.append(_success(fold(Junction(True, noisy), log_step, Op.ADD, Op.MAX)))
 
         self.exact = Twin(problem, only=exact)
         objective, alive = goal(problem, noisy=True)
@@ -65,6 +67,12 @@ class Smoothing:
         mean, sd = np.nan_to_num([margins.mean, np.sqrt(margins.squares / count)])
         widths = np.maximum(width * sd, np.maximum(-mean / 30, 1e-6 * np.abs(mean)))
         return 1 / np.where(widths > 0, widths, 1.0)
+
+
+def _success(log: Node) -> Node:
+    """`exp(log)`, but falling ever more slowly far down, so that it never rounds to a flat 0."""
+    depth = (log / _DEEP).then(Op.MAX, 1)
+    return (log.then(Op.MAX, _DEEP) - depth.then(Op.LOG) * 20).then(Op.EXP)
 
 
 def tightening_units(problem: SteadyProblem, plan: Floats, draws: Floats, count: int) -> Floats:

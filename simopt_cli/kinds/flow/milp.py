@@ -16,7 +16,7 @@ THOROUGH = Effort(gap=1e-6, nodes=1000)
 
 # With more slots than this, HiGHS can spend minutes before its first solution. So which machines
 # run is settled by rounding the relaxation, and only the rates are left to it.
-_MOST_FREE_SLOTS = 250
+MOST_FREE_SLOTS = 250
 _ROUNDED_GAP = 0.01
 
 
@@ -91,7 +91,7 @@ class NoiseFreeModel:
 
     def _search(self, solver: Solver, effort: Effort | None) -> Outcome:
         solver.set_bounds(self._on, 0, 1)
-        if effort is not None and len(self._on) <= _MOST_FREE_SLOTS:
+        if effort is not None and len(self._on) <= MOST_FREE_SLOTS:
             return solver.solve(effort)
         outcome = self._dive(solver)
         if effort is not None and outcome.values is not None:

@@ -8,6 +8,11 @@ import numpy as np
 import pytest
 
 import simopt_cli
+from simopt_cli.algorithms.soda.sampled import Sampled
+from simopt_cli.algorithms.soda.smoothing import Smoothing
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.evaluator import Evaluator
+from simopt_cli.core.sampler import Sampler
 from simopt_cli.kinds.steady.solver import local
 from tests.builders import ROOT, steady
 
@@ -73,6 +78,18 @@ def test_margin_goes_where_it_is_cheap(solve):
     first = np.linspace(0.9001, 0.99999, 5000)
     best = min(10 + Z(p) + 20 * (10 + Z(0.9 / p)) for p in first)
     assert best < result.plan["a"] + 20 * result.plan["b"] < best * 1.002
+
+
+def test_the_odds_keep_a_slope_however_badly_a_plan_fails(load):
+    controls = {f"x{k}": between(0, 20, noise=1) for k in range(150)}
+    chance = {"require": " and ".join(f"{name} > 10" for name in controls), "probability": 0.9}
+    problem = load(minimizing("sum(x*)", controls, c=chance)).problem
+    with Sampler(problem, 0, 1) as sampler:
+        evaluator = Evaluator(sampler, Bar(1000, 0.01))
+        task = Sampled(Smoothing(problem), evaluator, evaluator.bank(1, 1), 1024, np.zeros(1))
+        task.focus(np.full(150, 10.0), width=0.2)
+        assert task.odds(np.full(150, 1.0)) < task.odds(np.full(150, 2.0))
+        assert (task.slopes(np.full(150, 1.0)).toarray()[1] > 1e-6).all()
 
 
 def test_an_equality_holds_beside_a_chance_constraint(solve):

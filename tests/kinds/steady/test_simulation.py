@@ -42,8 +42,13 @@ def test_names_resolve_outward_and_metrics_add_up_inward(run):
     top = {"cost": "a", "margin": "1000 - cost + hall.cell.b"}
     result = run(steady(parameters={"a": 1}, processes={"hall": hall}, metrics=top))
     assert means(result) == {
-        "cost": 116, "margin": 994, "co2": 220,
-        "hall.cost": 115, "hall.co2": 220, "hall.cell.cost": 110, "hall.cell.co2": 220,
+        "cost": 116,
+        "margin": 994,
+        "co2": 220,
+        "hall.cost": 115,
+        "hall.co2": 220,
+        "hall.cell.cost": 110,
+        "hall.cell.co2": 220,
     }
     assert result.check.replications == 1
 
