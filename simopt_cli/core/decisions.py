@@ -1,8 +1,8 @@
 """The space that a search moves in, and how a model states it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -82,6 +82,37 @@ class Decisions:
         for k, values in self.choices.items():
             allowed[..., k] = values[np.abs(values - allowed[..., k, None]).argmin(axis=-1)]
         return allowed
+
+    @property
+    def count(self) -> float:
+        """How many plans there are."""
+        return math.prod(float(self._count(k)) for k in range(len(self.low)))
+
+    def _count(self, k: int) -> float:
+        if k in self.steps:
+            return float(round((self.high[k] - self.low[k]) / self.steps[k]) + 1)
+        return len(self.choices[k]) if k in self.choices else math.inf if self.movable[k] else 1
+
+    def every_plan(self, batch: int) -> Iterator[Floats]:
+        """In batches of columns. Their count must be finite."""
+        for start in range(0, int(self.count), batch):
+            numbers = np.arange(start, min(start + batch, int(self.count)))
+            plans = np.repeat(self.low[:, None], len(numbers), axis=1)
+            for k in np.flatnonzero(self.discrete).tolist():
+                numbers, place = np.divmod(numbers, int(self._count(k)))
+                if k in self.choices:
+                    plans[k] = self.choices[k][place]
+                else:
+                    plans[k] = _on_grid(self.low[k], self.high[k], self.steps[k], place)
+            yield plans
+
+    def within(self, k: int, low: float, high: float) -> "Decisions":
+        """With one decision's range cut down, to ends that are allowed values or infinite."""
+        lows, highs, choices = self.low.copy(), self.high.copy(), dict(self.choices)
+        lows[k], highs[k] = max(lows[k], low), min(highs[k], high)
+        if k in choices:
+            choices[k] = choices[k][(choices[k] >= low) & (choices[k] <= high)]
+        return replace(self, low=lows, high=highs, choices=choices)
 
     def neighbours(self, k: int, value: float, reach: int = 1) -> list[float]:
         """A discrete decision's other values, up to `reach` places away."""

@@ -87,4 +87,4 @@ def check_probability(path: KeyPath, probability: float | None) -> Iterator[Flaw
 def counted(**counts: int) -> str:
     """`stock=2` reads "2 stocks"."""
     plurals = {noun: f"{noun}{'e' * noun.endswith('s')}s" for noun in counts}
-    return ", ".join(f"{n} {noun if n == 1 else plurals[noun]}" for noun, n in counts.items())
+    return ", ".join(f"{n:,} {noun if n == 1 else plurals[noun]}" for noun, n in counts.items())

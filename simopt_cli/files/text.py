@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 
 from simopt_cli.core.errors import Fault, InputError
@@ -28,10 +29,25 @@ def read_text(path: Path, source: str) -> str:
         raise InputError(Fault(f"cannot be read: {error.strerror}.", source)) from None
     if len(raw) > LARGEST_FILE:
         raise InputError(Fault(f"is above the limit of {LARGEST_FILE >> 20} MB.", source))
+    _refuse_mixed(raw, source)
     text = _decode(raw)
     if text is None or "\0" in text:
         raise InputError(Fault("is not a text file. Save it as UTF-8 text.", source))
+    text = unicodedata.normalize("NFC", text)  # Some systems store ä as a and two dots.
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _refuse_mixed(raw: bytes, source: str) -> None:
+    """UTF-8 with a stray byte must not be read as a code page, which would garble every name."""
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError as error:
+        lenient = raw.decode("utf-8", errors="ignore")
+        sound = len(lenient) - len(lenient.encode("ascii", errors="ignore"))
+        if b"\0" not in raw and sound >= len(raw) - len(lenient.encode()):
+            line = raw.count(b"\n", 0, error.start) + 1
+            message = "this line is not UTF-8, though the rest is. Retype its special characters."
+            raise InputError(Fault(message, source, line)) from None
 
 
 def _decode(raw: bytes) -> str | None:

@@ -9,6 +9,7 @@ from rich.console import RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
+from simopt_cli.core.model import counted
 from simopt_cli.core.result import ConditionResult, Estimate, Result
 from simopt_cli.core.table import Cell, Table
 
@@ -64,7 +65,7 @@ def _verdict(result: Result) -> Text:
     basis = f"{count:,} fresh replications" if count > 1 else "one replication"
     text.append(f"\nFrom {basis}, seed {run['seed']}, in {run['seconds']:.1f} s.", "not bold")
     if result.command == "optimize":
-        effort = f"{run['evaluations']:,} plans and {run['solves']:,} solver calls"
+        effort = counted(plan=run["evaluations"], solve=run["solves"])
         text.append(f"\n{run['algorithm']} {_ENDINGS[run['stopped']]} after {effort}.", "not bold")
     return text
 

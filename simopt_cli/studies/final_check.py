@@ -7,6 +7,7 @@ the whole of it.
 
 import math
 from collections.abc import Iterator
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,7 @@ def check_shortlist(
     verdicts: list[Verdict | None] = []
     failed: list[Checked] = []
     errors: list[NotFiniteError] = []
-    for plan, factor in _attempts(sampler.problem, shortlist, verdicts):
+    for plan, factor in _attempts(sampler.problem, shortlist, verdicts, deadline.interrupt):
         attempt = len(verdicts) + 1
         bar = Bar(first.replications * factor, first.error_rate / 2 ** (attempt - 1))
         try:
@@ -95,8 +96,6 @@ def check_shortlist(
             return checked._replace(passed_over=errors[0] if errors else None)
         failed.append(checked)
         verdicts.append(checked.verdict)
-        if deadline.interrupt.is_set():
-            break
     if not failed:
         raise errors[0]
     # A plan that was checked twice is judged by its larger sample.
@@ -106,7 +105,7 @@ def check_shortlist(
 
 
 def _attempts(
-    problem: Problem, shortlist: Shortlist, verdicts: list[Verdict | None]
+    problem: Problem, shortlist: Shortlist, verdicts: list[Verdict | None], hurry: Event
 ) -> Iterator[tuple[Floats, int]]:
     """Which plan to try next, and with how many times the replications, given what has failed."""
     waiting, repeated = list(shortlist), False
@@ -115,6 +114,8 @@ def _attempts(
         candidate = waiting.pop(0)
         safe_tried |= np.array_equal(safe, candidate.plan)
         yield candidate.plan, 1
+        if hurry.is_set():
+            break
         looks_met = verdicts[-1] is not None and verdicts[-1].shortfall == 0
         if looks_met and not repeated and len(verdicts) < _MOST_ATTEMPTS - 1:
             repeated = True

@@ -71,5 +71,17 @@ def test_encodings_and_line_ends_change_nothing(load, encoding, newline):
     assert load(text.replace("\n", newline).encode(encoding)).digest == load(text).digest
 
 
+def test_one_stray_byte_does_not_garble_the_names(faults):
+    text = EXAMPLE.replace("sand1", "Fräse").encode() + b"# \xb5m\n"
+    assert "is not UTF-8, though the rest is" in faults(text)[0]
+
+
+def test_composed_and_decomposed_letters_are_one(load):
+    assert (
+        load(EXAMPLE.replace("sand1", "a\u0308")).digest
+        == load(EXAMPLE.replace("sand1", "ä")).digest
+    )
+
+
 def test_a_binary_file_is_refused(faults):
     assert "not a text file" in faults(b"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00\x81")[0]

@@ -10,13 +10,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from simopt_cli.algorithms.soda.edges import Edges
 from simopt_cli.algorithms.soda.sampled import Sampled, log_odds
 from simopt_cli.algorithms.soda.smoothing import Smoothing
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.errors import NotFiniteError
 from simopt_cli.core.evaluator import Evaluator
 from simopt_cli.core.streams import BLOCK, SELECTION
-from simopt_cli.core.tally import Tally
 from simopt_cli.kinds.steady.problem import SteadyProblem
 from simopt_cli.kinds.steady.solver import local, mixed
 from simopt_cli.kinds.steady.solver.local import Care
@@ -26,11 +26,12 @@ from simopt_cli.kinds.steady.solver.task import Point, Stop, as_point
 _EXPLORE = Care(reach=0.05, tolerance=1e-4, iterations=100, passes=2)
 _REFINE = Care(reach=0.02, tolerance=1e-4, iterations=60, passes=1)
 _ADJUST = Care(reach=0.005, tolerance=1e-3, iterations=8, passes=1, tries=4)
-# The width of a smoothed step, in standard deviations: on the small sample, and on the large.
-_WIDE, _NARROW = 0.2, 0.06
+# The width of a step, in standard deviations: on the small sample, on the large, and none.
+_WIDE, _NARROW, _SHARP = 0.2, 0.06, 0.001
 # The plans that are proposed aim at these log odds beyond what should pass.
 _RUNGS = (0.0, 0.012, 0.05, 0.4)
 _BANK_BYTES = 2**28
+_MOST_EDGES = 20
 
 
 class Direct:
@@ -59,7 +60,7 @@ class Direct:
             return
         self._measure(point.plan, self._small * 4, task)
         task, point = self._refine(task, point)
-        self._propose(task, point, anchor=starts[0])
+        self._propose(task, self._avoid_edges(task, point))
 
     def _task(self, count: int, targets: Floats) -> Sampled:
         return Sampled(self._smoothing, self._evaluator, self.bank, count, targets)
@@ -123,25 +124,36 @@ class Direct:
             return small, point
         return task, refined
 
-    def _measure(self, plan: Floats, count: int, task: Sampled) -> Tally | None:
+    def _avoid_edges(self, task: Sampled, point: Point) -> Point:
+        edges, stop = Edges(self._problem, self.bank), self._stage("refining", 0.4, task)
+        for _ in range(_MOST_EDGES):
+            if (narrower := edges.narrow(task.decisions, point.plan)) is None:
+                break
+            task.decisions = narrower
+            point = self._solve(task, narrower.nearest(point.plan), _NARROW, _REFINE, stop)
+        return point
+
+    def _measure(self, plan: Floats, count: int, task: Sampled) -> None:
         """Offer a plan on fresh draws, and move the targets by what the smoothing gets wrong."""
         try:
             (tally,) = self._evaluator.estimate([plan], count, SELECTION)
             self._evaluator.offer_tally(plan, tally)
         except NotFiniteError:
-            return None
+            return
         met = tally.met[self._smoothing.uncertain]
         telling = np.minimum(met, tally.count - met) >= 20
         error = np.clip(np.nan_to_num(task.odds(plan)) - log_odds(met / tally.count), -3, 3)
         task.targets = np.where(telling, self._aim + error, task.targets)
-        return tally
 
-    def _propose(self, task: Sampled, point: Point, anchor: Floats) -> None:
+    def _propose(self, task: Sampled, point: Point) -> None:
         """A ladder of ever safer plans, measured together on selection draws."""
         evaluator, decisions = self._evaluator, task.decisions
         stop, plans = self._stage("selecting", 0.5, task), [point.plan]
+        free = decisions.movable & ~decisions.discrete
+        if not free.any():  # No solver needs the smoothing, and it would misjudge close calls.
+            task.focus(point.plan, _SHARP)
         self._measure(point.plan, self._measured, task)
-        base, free = task.targets, decisions.movable & ~decisions.discrete
+        base = task.targets
         for rung in _RUNGS if len(base) else ():
             task.targets = base + rung
             evaluator.count_solve()
@@ -150,20 +162,7 @@ class Direct:
                 point = mixed.improve(task, point, _ADJUST, stop)
             plans.append(point.plan)
         plans = list({plan.tobytes(): plan for plan in plans}.values())
-        try:
+        with suppress(NotFiniteError):
             tallies = evaluator.estimate(plans, self._measured, SELECTION)
-        except NotFiniteError:
-            self._retreat(plans[-1], anchor)
-            return
-        for plan, tally in zip(plans, tallies, strict=True):
-            evaluator.offer_tally(plan, tally)
-
-    def _retreat(self, plan: Floats, anchor: Floats) -> None:
-        """Rare draws leave an expression without a value, so offer plans further from that edge."""
-        decisions = self._problem.decisions
-        for goal in (self._problem.safe_plan(), anchor):
-            for share in 0.5 ** np.arange(7, -1, -1):
-                further = decisions.nearest(plan + share * (goal - plan))
-                with suppress(NotFiniteError):
-                    (tally,) = self._evaluator.estimate([further], self._measured, SELECTION)
-                    self._evaluator.offer_tally(further, tally)
+            for plan, tally in zip(plans, tallies, strict=True):
+                evaluator.offer_tally(plan, tally)

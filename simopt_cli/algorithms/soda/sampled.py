@@ -37,7 +37,7 @@ class Sampled:
         # If so, the objective is the shortfall of the odds, and only exact constraints remain.
         self.best_effort = False
         self.decisions, self.smooth = smoothing.exact.decisions, smoothing.smooth
-        self._sharpness = np.empty(0)
+        self._exact, self._sharpness = smoothing.exact, np.empty(0)
         step = max(_CHUNK_OPERATIONS // (smoothing.values.length + 1), 1)
         step = max(min(step // BLOCK, self.count // (4 * BLOCK)), 1) * BLOCK
         self._chunks = [range(at, min(at + step, self.count)) for at in range(0, self.count, step)]
@@ -45,20 +45,21 @@ class Sampled:
     @property
     def equality(self) -> Bools:
         own = np.zeros(0 if self.best_effort else len(self.targets), bool)
-        return np.concatenate([self._smoothing.exact.equality, own])
+        return np.concatenate([self._exact.equality, own])
 
     def focus(self, plan: Floats, width: float) -> None:
         """Fit the smoothing to the spreads under a plan. Call this before solving."""
         count = min(self.count, 2 * BLOCK)
         self._evaluator.ensure_room(count)
         self._evaluator.charge(1, count)
+        self._exact = self._smoothing.exact.branch_near(plan)
         self._sharpness = self._smoothing.sharpness(plan, self._bank, count, width)
 
     def odds(self, plan: Floats) -> Floats:
         return log_odds(self._means(plan)[1:])
 
     def values(self, plan: Floats) -> Values:
-        exact, means = self._smoothing.exact.values(plan), self._means(plan)
+        exact, means = self._exact.values(plan), self._means(plan)
         objective, margins = means[0], log_odds(means[1:]) - self.targets
         if self.best_effort:
             objective, margins = np.logaddexp(0, -margins).sum(), margins[:0]
@@ -85,7 +86,7 @@ class Sampled:
             own, odds = -(short @ odds)[None], odds[:0]
         # A slope of exactly 0 is kept: that constraint is far from binding, not out of reach.
         sampled = [csr_array(np.where(rows == 0, 1e-300, rows)) for rows in (own, odds)]
-        return csr_array(vstack([sampled[0], self._smoothing.exact.slopes(plan)[1:], sampled[1]]))
+        return csr_array(vstack([sampled[0], self._exact.slopes(plan)[1:], sampled[1]]))
 
     def _difference(self, plan: Floats, k: int) -> Floats:
         low, high = self.decisions.low[k], self.decisions.high[k]

@@ -5,6 +5,7 @@ import numpy as np
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.expressions.conditions import (
     Comparison,
+    Condition,
     Junction,
     clauses,
     conjuncts,
@@ -32,7 +33,7 @@ class Smoothing:
         plant, graph = problem.plant, problem.plant.graph
         self.problem = problem
         self.uncertain = [c for c, chance in enumerate(problem.chances) if not chance.certain]
-        exact: list[Comparison] = []
+        exact: list[Condition] = []
         sharpness: dict[Comparison, Node] = {}
         successes = []
 
@@ -42,7 +43,7 @@ class Smoothing:
 
         for rule in plant.chances:
             parts = conjuncts(rule.noisy)
-            exact += clauses(Junction(True, [part for part in parts if not holds(part).random]))
+            exact += [part for part in parts if not holds(part).random]
             if noisy := [part for part in parts if holds(part).random]:
                 successes.append(_success(fold(Junction(True, noisy), log_step, Op.ADD, Op.MAX)))
 

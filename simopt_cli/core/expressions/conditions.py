@@ -1,6 +1,6 @@
 """A condition taken apart, so that one can say by how much it holds or fails."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -99,6 +99,26 @@ def conjuncts(condition: Condition) -> list[Condition]:
     return condition.parts if isinstance(condition, Junction) and condition.every else [condition]
 
 
+def alternatives(condition: Condition) -> list[Junction]:
+    """Every `or` within a condition."""
+    if isinstance(condition, Comparison):
+        return []
+    inner = [junction for part in condition.parts for junction in alternatives(part)]
+    return inner if condition.every else [condition, *inner]
+
+
+def branch(condition: Condition, taken: Mapping[Junction, int]) -> list[Comparison]:
+    """The comparisons that must all hold, once each `or` is settled for one of its parts."""
+    if isinstance(condition, Comparison):
+        return [condition]
+    parts = condition.parts if condition.every else [condition.parts[taken[condition]]]
+    return [comparison for part in parts for comparison in branch(part, taken)]
+
+
+def relative_margin(condition: Condition) -> Node:
+    return fold(condition, lambda c: one_sided(c) / c.scale, Op.MIN, Op.MAX)
+
+
 def fold(condition: Condition, leaf: Callable[[Comparison], Node], every: Op, any_: Op) -> Node:
     """Combine a value for each comparison, along the condition's structure."""
     if isinstance(condition, Comparison):
@@ -131,7 +151,7 @@ def clauses(condition: Condition) -> list[Comparison]:
     found = []
     for part in conjuncts(condition):
         if isinstance(part, Junction):
-            best = fold(part, lambda c: one_sided(c) / c.scale, Op.MIN, Op.MAX)
+            best = relative_margin(part)
             part = Comparison(best, best.graph.lift(0))
         found.append(part)
     return found

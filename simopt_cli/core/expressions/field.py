@@ -17,7 +17,7 @@ def as_expression(value: Any) -> Expression:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         message = f"expected an expression, found {describe(value)}."
         if value is None:
-            message += " Inside { }, a comma ends the value: put the expression in quotes."
+            message += " If a comma inside { } has split one, put the expression in quotes."
         raise ValueError(message)
     if isinstance(value, float) and value - value != 0:
         raise ValueError(f"expected a finite number, found {value}.")

@@ -80,16 +80,21 @@ def _jump(graph: Graph, name: str, arguments: list[Node]) -> Node:
         case "and" | "or" | "not":
             return graph.apply(Op[name.upper()], *arguments)
         case "floor":
-            return first.then(Op.FLOOR)
+            return _whole_part(first)
         case "ceil":
-            return -(-first).then(Op.FLOOR)
+            return -_whole_part(-first)
         case "round":
             # Halves go away from zero, as in a spreadsheet.
             scale = graph.apply(Op.POWER, 10, arguments[1] if arguments[1:] else 0)
-            size = (first.then(Op.ABS) * scale + 0.5).then(Op.FLOOR) / scale
+            size = _whole_part(first.then(Op.ABS) * scale + 0.5) / scale
             return (first < 0).where(-size, size)
     pairs = zip(name.split(), pairwise(arguments), strict=True)
     return graph.combine(Op.AND, [_COMPARE[symbol](a, b) for symbol, (a, b) in pairs])
+
+
+def _whole_part(value: Node) -> Node:
+    """0.3 / 0.1 is 3, though it comes out a hair below in binary."""
+    return (value + (value.then(Op.ABS) * 1e-13).then(Op.MIN, 1e-6)).then(Op.FLOOR)
 
 
 def matches(pattern: str, names: Iterable[str]) -> list[str]:

@@ -34,7 +34,7 @@ _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _WORDS = ("and", "or", "not", "if", "else")
 # Word processors and papers bring these in.
 _LOOK_ALIKES = str.maketrans(
-    {"−": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+    {"−": "-", "\N{EN DASH}": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
 )
 _LETTER = r"[^\s\x00-\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\x7f²³]"
 _TOKEN = re.compile(
@@ -48,7 +48,7 @@ _TOKEN = re.compile(
 )
 _SPLIT = "Inside { }, a comma ends the value: put the expression in quotes."
 _ADVICE = {
-    "=": "Write == to compare.",
+    "=": "Write == to compare. Formulas start without it, and arguments have no names.",
     "&&": "Write `and`.",
     "&": "Write `and`.",
     "||": "Write `or`.",

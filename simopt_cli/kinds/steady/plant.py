@@ -10,7 +10,6 @@ from simopt_cli.core.expressions.conditions import (
     Comparison,
     Condition,
     Junction,
-    clauses,
     holds,
     take_apart,
 )
@@ -55,7 +54,7 @@ class Plant:
 
         reported = [s for s in self.symbols.all if s.role in ("total", THROUGHPUT)]
         self.metrics = {s.full_name: s for s in sorted(reported, key=lambda s: bool(s.scope))}
-        self.certain: dict[str, list[Comparison]] = {}
+        self.certain: dict[str, Condition] = {}
         self.chances: list[ChanceRule] = []
         for item, demand in model.demand.items():
             self._add_demand(item, demand.probability)
@@ -65,6 +64,7 @@ class Plant:
         self.flaws += [*self.noisy.flaws, *self._check_makers()]
 
     def notes(self) -> Iterator[str]:
+        yield from self.symbols.notes
         wanted = [s for s in self.symbols.all if s.role in ("total", THROUGHPUT, "constraints")]
         used = set(ancestry(view.values[s] for s in wanted for view in (self.twin, self.noisy)))
         for name, setting in zip(self.names, self.settings, strict=True):
@@ -113,7 +113,7 @@ class Plant:
             self.flaws.append(Flaw(path, str(error)))
             return
         if probability is None:
-            self.certain[name] = clauses(twin)
+            self.certain[name] = twin
         else:
             rule = ChanceRule(name, probability, None, noisy, twin)
             self._add_chance(rule, (*path[:-1], "probability"), probability)
@@ -128,7 +128,8 @@ class Plant:
         for first, *others in self.symbols.makers.values():
             for maker in others:
                 if any(values[use] is not values[first.uses[i]] for i, use in maker.uses.items()):
-                    yield unlike_inputs(first, maker)
+                    path, message = unlike_inputs(first, maker)
+                    yield Flaw(path, f"{message} To share a random amount, name it under `let`.")
             for use in first.uses.values():
                 if (values[use].constant or 0) < 0:
                     yield Flaw(use.path, "must not be negative.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simopt_cli.core.arrays import Floats, Reals
-from simopt_cli.core.expressions.conditions import holds
+from simopt_cli.core.expressions.conditions import clauses, holds
 from simopt_cli.core.expressions.failures import not_finite
 from simopt_cli.core.expressions.program import NO_DRAWS, Outputs, Program
 from simopt_cli.core.named_plans import NamedPlans
@@ -41,10 +41,10 @@ class SteadyProblem:
         outputs = [*(plant.noisy.values[symbol] for symbol in plant.metrics.values()), *met]
         self.drawn = [source.node for source in plant.sources]
         self.noisy = any(node.random for node in outputs)
-        self._lean = Program(outputs, plant.settings, self.drawn)
+        self.program = Program(outputs, plant.settings, self.drawn)
         self._observing = Program([*outputs, *item_readings(plant)], plant.settings, self.drawn)
-        self.size = len(self.drawn) + self._lean.length // _OPERATIONS_PER_DRAW + 1
-        self._certain = [(name, c) for name, own in plant.certain.items() for c in own]
+        self.size = len(self.drawn) + self.program.length // _OPERATIONS_PER_DRAW + 1
+        self._certain = [(name, c) for name, own in plant.certain.items() for c in clauses(own)]
         figures = [n for _, c in self._certain for n in (*c.value_and_limit, c.margin, c.scale)]
         self._clauses = Program(figures, plant.settings)
 
@@ -58,7 +58,7 @@ class SteadyProblem:
     def simulate(
         self, plan: Floats, draws: Reals, replications: range, observe: bool = False
     ) -> Tally:
-        outputs = self.run(self._observing if observe else self._lean, plan, draws, replications)
+        outputs = self.run(self._observing if observe else self.program, plan, draws, replications)
         count, metrics = len(replications), len(self.metrics)
         rest = metrics + len(self.chances)
         return Tally(

@@ -28,6 +28,13 @@ class Demand(Schema):
     rate: Formula = Field(description="Items per unit of time.")
     probability: Probability | None = Field(None, description="How surely it must be met.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _spelt_out(cls, data: Any) -> Any:
+        if isinstance(data, int | float | str):
+            raise ValueError(f"write {{rate: {data}, probability: 0.95}}.")
+        return data
+
 
 class Process(Schema):
     parameters: Annotated[dict[str, Number], BeforeValidator(or_empty)] = Field(

@@ -4,6 +4,7 @@ This reads raw data, however malformed, so that its findings come with the schem
 """
 
 import graphlib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -11,7 +12,7 @@ from typing import Any, TypeAlias
 from simopt_cli.core.errors import Flaw, KeyPath, dotted, suggest
 from simopt_cli.core.expressions.field import try_expression
 from simopt_cli.core.expressions.lowering import CONSTANTS, matches
-from simopt_cli.core.expressions.syntax import Expression
+from simopt_cli.core.expressions.syntax import DRAWS, Expression
 from simopt_cli.core.fields import as_mapping, as_text
 
 # The names of the enclosing processes, outermost first.
@@ -44,6 +45,7 @@ class Maker:
 class Symbols:
     def __init__(self, data: Mapping[str, Any]) -> None:
         self.flaws: list[Flaw] = []
+        self.notes: list[str] = []
         self.all: list[Symbol] = []
         self.makers: dict[str, list[Maker]] = {}
         self._named: dict[str, Symbol] = {}
@@ -59,6 +61,8 @@ class Symbols:
         if self.demands:
             self._add_throughput()
         self.items = self._order_items()
+        words = {word for s in self._named.values() for word in (*s.scope, s.name)}
+        self._unspellable = sorted(word for word in words if re.fullmatch(r"\w+([- ]\w+)+", word))
         for symbol in self.all:
             self._link(symbol)
         self.in_order = self._order_symbols()
@@ -73,8 +77,11 @@ class Symbols:
         return next((self._named[path] for path in paths if path in self._named), None)
 
     def matching(self, pattern: str, scope: Address) -> list[Symbol]:
-        """The controls and stated numbers that match, in the nearest process that has any."""
-        for depth in range(len(scope), -1, -1):
+        """The controls and stated numbers that match, in the nearest process that has any.
+
+        A pattern that starts with any path means the same wherever it stands.
+        """
+        for depth in range(0 if pattern.startswith("*.") else len(scope), -1, -1):
             prefix = "".join(f"{name}." for name in scope[:depth])
             inside = (
                 name.removeprefix(prefix) for name in self._summable if name.startswith(prefix)
@@ -118,16 +125,28 @@ class Symbols:
         for part in parts:
             if part.name not in totals:
                 totals[part.name] = self._add("total", scope, part.name, part.path)
-                self._named.setdefault(totals[part.name].full_name, totals[part.name])
+                self._name_total(totals[part.name], part)
             totals[part.name].needs.append(part)
 
         item, uses = as_text(process.get("makes")), {s.name: s for s in entries("uses")}
         if process.get("rate") is not None or item is not None:
             rate = self._add("rate", scope, "rate", (*path, "rate"), process.get("rate"))
             self._named.setdefault(rate.full_name, rate)
+            if rate.expression and _is_number(rate.expression):
+                self._summable.setdefault(rate.full_name, rate)
             if isinstance(item, str):
                 self.makers.setdefault(item, []).append(Maker(item, rate, uses))
         return list(totals.values())
+
+    def _name_total(self, total: Symbol, part: Symbol) -> None:
+        other = self._named.setdefault(total.full_name, total)
+        if other.role == "total" and other is not total:
+            self.flaws.append(Flaw(total.path, f"has the same path as {dotted(other.path)}."))
+        elif other is not total and not (part.expression and part.expression.text == part.name):
+            self.notes.append(
+                f'In expressions, "{total.full_name}" means {dotted(other.path)}, '
+                "and not the metric of that name."
+            )
 
     def _add_throughput(self) -> None:
         makers = [maker for own in self.makers.values() for maker in own]
@@ -143,6 +162,11 @@ class Symbols:
     def _link(self, symbol: Symbol) -> None:
         if symbol.expression is None:
             return
+        for name in self._unspellable:
+            if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", symbol.expression.text):
+                message = f'an expression cannot spell "{name}". Rename it, with _ between words.'
+                self.flaws.append(Flaw(symbol.path, message))
+                return
         for name in symbol.expression.mentions("name"):
             if (found := self.find(name, symbol.scope)) is not None:
                 symbol.needs.append(found)
@@ -208,4 +232,6 @@ def unlike_inputs(first: Maker, other: Maker) -> Flaw:
 
 
 def _is_number(expression: Expression) -> bool:
-    return all(step.kind == "number" or step.text == "negate" for step in expression.steps)
+    return all(
+        step.kind in ("number", "apply") and step.text not in DRAWS for step in expression.steps
+    )

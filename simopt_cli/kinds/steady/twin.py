@@ -1,5 +1,7 @@
 """The noise-free twin as a task for the solvers."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -7,7 +9,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from simopt_cli.core.arrays import Floats
-from simopt_cli.core.expressions.conditions import Comparison, clauses
+from simopt_cli.core.expressions.conditions import (
+    Condition,
+    alternatives,
+    branch,
+    clauses,
+    relative_margin,
+)
 from simopt_cli.core.expressions.graph import Node, ancestry
 from simopt_cli.core.expressions.operations import Op
 from simopt_cli.core.expressions.program import Program
@@ -24,11 +32,26 @@ class Twin:
     any other by an amount.
     """
 
-    def __init__(self, problem: "SteadyProblem", only: Sequence[Comparison] | None = None) -> None:
-        """`only` replaces the chance constraints, and leaves out the objective."""
+    def __init__(
+        self,
+        problem: "SteadyProblem",
+        only: Sequence[Condition] | None = None,
+        taken: Sequence[int] | None = None,
+    ) -> None:
+        """`only` replaces the chance constraints, and leaves out the objective.
+
+        `taken` settles each `or` of the other constraints, which leaves smooth comparisons.
+        """
         plant, graph = problem.plant, problem.plant.graph
-        self.decisions = plant.decisions
-        rows = [clause for own in plant.certain.values() for clause in own] + list(only or ())
+        self.decisions, self._problem, self._only = plant.decisions, problem, only
+        conditions = [*plant.certain.values(), *(only or ())]
+        self._forks = [junction for own in conditions for junction in alternatives(own)]
+        self._branches: dict[tuple[int, ...], Twin] = {}
+        if taken is None:
+            rows = [clause for own in conditions for clause in clauses(own)]
+        else:
+            settled = dict(zip(self._forks, taken, strict=True))
+            rows = [comparison for own in conditions for comparison in branch(own, settled)]
         margins, pushes = [row.margin for row in rows], []
         self.owners: list[int] = []  # for each comparison that can be tightened, its constraint
         for c, rule in enumerate(plant.chances if only is None else ()):
@@ -51,6 +74,28 @@ class Twin:
         self.smooth = graph.jumps.isdisjoint(
             n for n in ancestry(outputs[: 1 + len(rows)]) if n.constant is None
         )
+
+    def branches(self, rng: np.random.Generator, most: int) -> list["Twin"]:
+        """One twin for each way to settle the `or`s, or for some ways if there are more."""
+        ways = [range(len(fork.parts)) for fork in self._forks]
+        if math.prod(map(len, ways)) <= most:
+            return [self._branch(taken) for taken in itertools.product(*ways) if taken]
+        return [self._branch(tuple(int(rng.choice(way)) for way in ways)) for _ in range(most)]
+
+    def branch_near(self, plan: Floats) -> "Twin":
+        """With each `or` settled for the part that a plan is best at."""
+        if not self._forks:
+            return self
+        nodes = [relative_margin(part) for fork in self._forks for part in fork.parts]
+        margins = np.nan_to_num(Program(nodes, self._problem.plant.settings).run(plan).mean, nan=-9)
+        groups = np.split(margins, np.cumsum([len(fork.parts) for fork in self._forks])[:-1])
+        return self._branch(tuple(int(group.argmax()) for group in groups))
+
+    def _branch(self, taken: tuple[int, ...]) -> "Twin":
+        if taken not in self._branches:
+            self._branches[taken] = Twin(self._problem, self._only, taken)
+        self._branches[taken].tightening = self.tightening
+        return self._branches[taken]
 
     def values(self, plan: Floats) -> Values:
         outputs = self._values.run(np.concatenate([plan, self.tightening]))

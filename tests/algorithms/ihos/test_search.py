@@ -103,6 +103,7 @@ def test_an_interrupt_at_any_stage_gives_a_checked_plan(load, quick, stage):
     )
     assert result.interrupted
     assert result.check.replications > 1000
+    assert result.status == "feasible"
 
 
 def test_impossible_demand_names_the_first_period_and_stock(load, quick):

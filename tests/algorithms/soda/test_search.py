@@ -155,6 +155,62 @@ def test_a_plan_without_a_value_never_wins(solve):
         solve(minimizing("log(x - 5)", {"x": between(0, 2)}))
 
 
+@pytest.mark.parametrize("edge", ["log(a) >= 1", "1 / max(a, 0) <= 0.4"])
+def test_settings_keep_away_from_where_rare_draws_have_no_value(solve, edge):
+    result = solve(
+        minimizing("a", {"a": between(0, 10, noise=1)}, c={"require": edge, "probability": 0.9})
+    )
+    assert result.status == "feasible"
+    assert 5.9 < result.plan["a"] < 7
+
+
+@pytest.mark.parametrize(
+    ("cost", "require", "best"),
+    [
+        ("(10 + a if a > 0 else 0) + (30 + b / 10 if b > 0 else 0) + 9 * c", "a + b + c >= 8", 18),
+        ("a + 2 * b + 3 * c", "a + b + c >= 3 and (a == 0 or a >= 10)", 6),
+        ("a + 2 * b + 3 * c", "a + b + c == 7 and (a == 0 or a >= 10) and (b == 3 or b == 6)", 15),
+    ],
+)
+def test_fixed_charges_and_alternatives(solve, cost, require, best):
+    result = solve(
+        minimizing(cost, {name: between(0, 20) for name in "abc"}, r={"require": require})
+    )
+    assert (result.status, result.metrics["cost"].mean) == (
+        "feasible",
+        pytest.approx(best, rel=1e-5),
+    )
+
+
+def test_few_plans_are_all_tried(solve):
+    # Sandgren's gear train.
+    result = solve(
+        minimizing("(1 / 6.931 - a * b / (c * d))^2", {k: between(14, 50, step=1) for k in "abcd"})
+    )
+    assert result.metrics["cost"].mean == pytest.approx(2.7008571e-12, rel=1e-6)
+
+
+def test_a_close_call_on_a_grid_is_judged_without_smoothing(solve):
+    # With (3, 3, 2) spares, all three stages work with probability 0.9556.
+    works = "uniform(0, 1) > 0.3^a and uniform(0, 1) > 0.2^b and uniform(0, 1) > 0.1^c"
+    controls = {name: between(1, 6, step=1) for name in "abc"}
+    result = solve(
+        minimizing("3 * a + 2 * b + 4 * c", controls, w={"require": works, "probability": 0.95})
+    )
+    assert result.plan == {"a": 3, "b": 3, "c": 2}
+
+
+@pytest.mark.parametrize("keys", [{}, {"polish": False, "solver": "global"}, {"polish": False}])
+@pytest.mark.parametrize("controls", [{}, {"x": between(2, 2, noise=1)}])
+def test_with_nothing_to_decide_the_only_plan_is_checked(load, write, keys, controls):
+    config = write(
+        {"algorithm": "soda", "budget_threshold": 0, "final_check": {"replications": 1000}, **keys},
+        "c.yaml",
+    )
+    result = simopt_cli.optimize(load(minimizing("x" if controls else 2, controls)), config=config)
+    assert (result.status, result.metrics["cost"].mean) == ("feasible", pytest.approx(2, abs=0.2))
+
+
 def test_what_cannot_be_met_gives_the_best_that_can(solve):
     result = solve(
         minimizing(

@@ -74,6 +74,17 @@ def makers(*uses):
             "has the name of parameters.a",
         ),
         (steady(), "needs a metric"),
+        (steady(makes="a", rate=1, demand={"a": 2}), "write {rate: 2,"),
+        (steady(parameters={"a": 1, "b": 2, "a-b": 9}, metrics={"n": "a-b"}), "cannot spell"),
+        (
+            steady(
+                processes={
+                    "a.b": {"metrics": {"c": 1}},
+                    "a": {"processes": {"b": {"metrics": {"c": 2}}}},
+                }
+            ),
+            "same path",
+        ),
     ],
 )
 def test_models_that_cannot_run(faults, data, advice):
@@ -85,6 +96,12 @@ def test_words_of_python_are_ordinary_names(load):
         steady(let={"yield": 2, "lambda": 3, "größe": 4}, metrics={"n": "yield * lambda * größe"})
     )
     assert simopt_cli.simulate(model).metrics["n"].mean == 24
+
+
+def test_a_name_that_hides_a_metric_gets_a_note(load):
+    data = steady(parameters={"cost": 9, "n": 1}, metrics={"cost": 1, "n": "n"})
+    (note,) = load(data).model.notes()
+    assert '"cost" means parameters.cost' in note
 
 
 def test_an_idle_control_gets_a_note(load):

@@ -64,6 +64,11 @@ def test_sum_takes_controls_and_stated_numbers(run):
     }
 
 
+def test_a_pattern_with_any_path_means_the_same_everywhere(run):
+    inner = {"rate": "1 / 2", "processes": {"q": {"rate": 4}}, "metrics": {"n": "sum(*.rate)"}}
+    assert means(run(steady(processes={"p": inner, "r": {"rate": 20}})))["n"] == 24.5
+
+
 def test_a_named_draw_is_one_draw_and_two_calls_are_two(run):
     metrics = {"same": "d - d", "two": "normal(0, 3) - normal(0, 4)", "keys": "k"}
     let = {"d": "normal(0, 1)", "k": {"dist": "exponential", "rate": 4}}

@@ -49,7 +49,7 @@ def improve(task: Task, point: Point, care: Care, stop: Stop) -> Point:
                 break
         else:
             break
-    return point if task.smooth else _compass(task, point, stop)
+    return point if task.smooth else _compass(task, _pin(task, point, care, stop), stop)
 
 
 def _moves(task: Task, point: Point, most: int) -> Iterator[Floats]:
@@ -84,6 +84,31 @@ def _moves(task: Task, point: Point, most: int) -> Iterator[Floats]:
         for k, value in (singles[j] for j in move):
             plan[k] = value
         yield plan
+
+
+def _pin(task: Task, point: Point, care: Care, stop: Stop) -> Point:
+    """Hold one decision at a bound, and solve for the others: a fixed charge ends only there."""
+    decisions, care = task.decisions, care._replace(passes=1)
+    continuous = decisions.movable & ~decisions.discrete
+    pins = [
+        (k, end[k]) for k in np.flatnonzero(continuous) for end in (decisions.low, decisions.high)
+    ]
+    for _ in range(care.tries):
+        before = point
+        for k, end in pins[: 4 * care.tries]:
+            if point.plan[k] == end or stop():
+                continue
+            plan, others = point.plan.copy(), continuous & (np.arange(len(continuous)) != k)
+            plan[k] = end
+            # Others that lie on their own bound may be dodging a charge, or be needed now.
+            inside = others & (plan > decisions.low)
+            away = np.where(others & ~inside, (decisions.low + decisions.high) / 2, plan)
+            for start, free in ((plan, inside), (away, others))[: 1 + (away != plan).any()]:
+                trial = local.solve(task, start, free, care, stop)
+                point = trial if trial.beats(point, 1e-7) else point
+        if point is before:
+            break
+    return point
 
 
 def _compass(task: Task, point: Point, stop: Stop) -> Point:

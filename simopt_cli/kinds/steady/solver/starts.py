@@ -9,12 +9,14 @@ from simopt_cli.core.arrays import Floats
 from simopt_cli.core.decisions import Decisions
 from simopt_cli.kinds.steady.solver import local, mixed
 from simopt_cli.kinds.steady.solver.local import EXACT, ROUGH
-from simopt_cli.kinds.steady.solver.task import Point, Stop, as_point, violations
+from simopt_cli.kinds.steady.solver.task import Point, Stop, as_point, best_of, violations
 from simopt_cli.kinds.steady.twin import Twin
 
 # Algorithm 3 of SODA counts a restart as a gain if it saves this much.
 _GAIN = 1e-4
 _MOST_TO_EVOLVE = 40
+_MOST_TO_LIST = 10**7
+_MOST_BRANCHES = 64
 
 
 class Restarts:
@@ -29,7 +31,9 @@ class Restarts:
 
     def from_start(self, start: Floats) -> Point:
         self._on_solve()
-        return mixed.descend(self.twin, start, ROUGH, self._stop)
+        branch = self.twin.branch_near(start)
+        point = mixed.descend(branch, start, ROUGH, self._stop)
+        return point if branch is self.twin else self.finish(point)
 
     def until_no_gain(self, patience: int) -> list[Point]:
         """Solve from random starts until so many in a row gain nothing. The best comes first."""
@@ -44,6 +48,8 @@ class Restarts:
         """Differential evolution on a penalized objective, and then a local solve."""
         twin, decisions = self.twin, self.twin.decisions
         free = np.flatnonzero(decisions.movable)
+        if not free.size:
+            return self.from_start(decisions.low)
         size = int(np.clip(12 * len(free), 40, 200))
         population = np.array([self._random_start() for _ in range(size)])
         objectives = twin.values_of_many(population.T)[0]
@@ -84,22 +90,40 @@ class Restarts:
         """Every method, as far as the model's size makes it cheap. The best comes first."""
         decisions, twin = self.twin.decisions, self.twin
         size = int(decisions.movable.sum())
+        if decisions.count <= max(effort * _MOST_TO_LIST / (1 + size // 8), 1):
+            return [self._best_of_all()]
         points = [self.from_start(decisions.nearest((decisions.low + decisions.high) / 2))]
-        if size:
-            points += self.until_no_gain(round(effort * min(200 / size, 25)))
-        if 0 < size <= _MOST_TO_EVOLVE and not self._stop():
+        points += self.until_no_gain(round(effort * min(200 / size, 25)))
+        for branch in twin.branches(self._rng, round(effort * _MOST_BRANCHES)):
+            self._on_solve()
+            point = mixed.descend(branch, self._random_start(), ROUGH, self._stop)
+            points.append(self.finish(point))
+        if size <= _MOST_TO_EVOLVE and not self._stop():
             points.append(self.evolve(round(effort * 500)))
         points = distinct(decisions, points)
         points[:3] = (mixed.improve(twin, point, ROUGH, self._stop) for point in points[:3])
-        return distinct(
-            decisions, [self.finish(distinct(decisions, points)[0]), *points], keep_first=True
-        )
+        best, *others = distinct(decisions, points)
+        return [self.finish(best), *others]
 
     def finish(self, point: Point) -> Point:
         """The same optimum, to full precision."""
-        decisions = self.twin.decisions
+        decisions, branch = self.twin.decisions, self.twin.branch_near(point.plan)
         free = decisions.movable & ~decisions.discrete
-        return local.solve(self.twin, point.plan, free, EXACT, self._stop)
+        return as_point(self.twin, local.solve(branch, point.plan, free, EXACT, self._stop).plan)
+
+    def _best_of_all(self) -> Point:
+        """Where there are few plans, trying each is quickest, and certain."""
+        self._on_solve()
+        twin, best = self.twin, as_point(self.twin, self.twin.decisions.low)
+        for plans in twin.decisions.every_plan(batch=2**14):
+            objectives, margins, scales = twin.values_of_many(plans)
+            outside = violations(margins.T, scales.T, twin.equality).sum(axis=1)
+            outside[np.isnan(objectives)] = np.inf
+            k = np.where(outside == outside.min(), np.nan_to_num(objectives), np.inf).argmin()
+            best = best_of(best, as_point(twin, plans[:, k].copy()))
+            if self._stop():
+                break
+        return best
 
     def _random_start(self) -> Floats:
         """Uniform, as published, among the plans whose expressions have values."""
@@ -110,13 +134,11 @@ class Restarts:
         return start
 
 
-def distinct(
-    decisions: Decisions, points: Iterable[Point], keep_first: bool = False
-) -> list[Point]:
+def distinct(decisions: Decisions, points: Iterable[Point]) -> list[Point]:
     """Best first, without those that are the same optimum as a better one."""
     kept: list[Point] = []
     near = 1e-3 * (decisions.high - decisions.low)
-    for point in points if keep_first else sorted(points, key=lambda point: point.rank):
+    for point in sorted(points, key=lambda point: point.rank):
         if not any((np.abs(point.plan - other.plan) <= near).all() for other in kept):
             kept.append(point)
     return kept
