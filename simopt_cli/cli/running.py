@@ -31,7 +31,11 @@ def output_folder(out: Path | None, loaded: LoadedModel, command: str) -> Path:
 
 def deliver(result: Result, folder: Path, as_json: bool, quiet: bool, must_pass: bool) -> Exit:
     """Write the files first: nothing that happens to the terminal can lose them."""
-    api.save(result, folder)
+    for path in api.save(result, folder):
+        if path.suffix == ".bak":
+            say(
+                f"Note: a file that no earlier run wrote was in the way. It is now {path}", "yellow"
+            )
     if as_json:
         sys.stdout.write(result_files.to_json(result))
         sys.stdout.flush()

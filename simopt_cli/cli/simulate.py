@@ -10,6 +10,7 @@ from simopt_cli.cli import options
 from simopt_cli.cli.console import progress_display
 from simopt_cli.cli.exits import guarded, interruptible
 from simopt_cli.cli.running import deliver, load_model, output_folder
+from simopt_cli.core.fields import as_number
 
 
 def simulate(
@@ -31,7 +32,8 @@ def simulate(
         bool, typer.Option("--check", help="Exit with 3 unless every constraint is met.")
     ] = False,
     confidence: Annotated[
-        float, typer.Option(metavar="P", help="The confidence of each lower bound.")
+        float,
+        typer.Option(metavar="P", parser=as_number, help="The confidence of each lower bound."),
     ] = 0.99,
     assignments: options.Set = None,
     scenarios: options.Scenario = None,

@@ -1,7 +1,9 @@
 """The keys that every kind of model has."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -82,6 +84,15 @@ def check_probability(path: KeyPath, probability: float | None) -> Iterator[Flaw
         yield Flaw(path, "is missing. With noise, say how surely to meet it, such as 0.95.")
     elif probability > 0.99999:
         yield Flaw(path, "with noise, sampling can prove at most 0.99999.")
+
+
+def lone_metrics(uses: list[str], model: Model) -> Iterator[str]:
+    """A misspelt metric is a new one, and would drop out of the objective unnoticed."""
+    goals = [objective.metric for objective in model.objectives]
+    for name, count in Counter(uses).items():
+        alike = get_close_matches(name.casefold(), goals, n=1, cutoff=0.75)
+        if count == 1 and name not in goals and alike:
+            yield f'The metric "{name}" stands only once, and is no part of "{alike[0]}". A slip?'
 
 
 def counted(**counts: int) -> str:

@@ -1,8 +1,9 @@
 """Writes files so that a reader sees the old one or the new one, never a part."""
 
+import itertools
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from simopt_cli.core.errors import Fault, InputError, SimoptError
@@ -20,8 +21,12 @@ def ensure_writable(folder: Path) -> None:
         raise InputError(Fault(message, f"--out {folder}")) from None
 
 
-def write_files(folder: Path, texts: Mapping[str, str]) -> None:
-    """Write all files aside, then move them into place in order. A failed write changes nothing."""
+def write_files(folder: Path, texts: Mapping[str, str], keep: Collection[str]) -> list[Path]:
+    """Write all files aside, then move them into place in order. A failed write changes nothing.
+
+    Old files with a name in `keep` are renamed rather than replaced. Returns their new paths.
+    """
+    kept = []
     drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -33,6 +38,9 @@ def write_files(folder: Path, texts: Mapping[str, str]) -> None:
                 file.flush()
                 os.fsync(file.fileno())
         for name, draft in drafts.items():
+            if name in keep and (folder / name).exists():
+                spares = (folder / f"{name}{'.bak' * count}" for count in itertools.count(1))
+                kept.append((folder / name).rename(next(p for p in spares if not p.exists())))
             draft.replace(folder / name)
     except OSError as error:
         raise SimoptError(f"cannot write the results to {folder}: {error.strerror}.") from error
@@ -40,3 +48,4 @@ def write_files(folder: Path, texts: Mapping[str, str]) -> None:
         for draft in drafts.values():
             if draft.exists():
                 draft.unlink()
+    return kept

@@ -100,6 +100,10 @@ def _step(holder: Any, steps: list[str], here: KeyPath) -> tuple[list[Any], list
         if (name := ".".join(steps[:length])) in holder:
             return [name], steps[length:]
     # A key of the format may be absent so far. Any other name on the way is a slip.
-    if step and ((not rest and here != ("parameters",)) or step in keywords()):
+    if step and (
+        (not rest and here != ("parameters",))
+        or step in keywords()
+        or here[-1:] == ("constraints",)
+    ):
         return [step], rest
     raise LookupError(f'{where} has no "{step}". {suggest(step, holder)}')

@@ -1,7 +1,9 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from simopt_cli.core.errors import Fault, InputError
@@ -15,6 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LATIN_PAGES = ["cp1250", "cp1252", "cp1254", "cp1257", "cp1258"]
+_OTHER_PAGES = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 936, 949, 950)]
+# Another code page, read as Western: signs inside words, or runs of accented letters.
+_GARBLED = re.compile(
+    r"[^\x00-\x7f]{4}|[¡-¬¯¹-¿³ƒ†‡\u02c6‰\u2039\u203aŠ][A-Za-z@]|[A-Za-z][¹³¥£][¹³a-z]"
 )
 
 
@@ -54,9 +62,25 @@ def _decode(raw: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
     if not encodings and raw.count(0) > len(raw) / 4:
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
+    for encoding in encodings or ["utf-8"]:
+        with suppress(UnicodeDecodeError):
             return raw.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-    return None
+    return None if encodings else _decode_code_page(raw)
+
+
+def _decode_code_page(raw: bytes) -> str | None:
+    """Detection is a guess on a few names, so text that reads as Western European is that."""
+    western = None
+    with suppress(UnicodeDecodeError):
+        western = raw.decode("cp1252")
+        if not _GARBLED.search(western):
+            return western
+    from charset_normalizer import from_bytes
+
+    # Only the words beyond ASCII tell, and the keys around them would drown those.
+    words = b" ".join(re.findall(rb"[A-Za-z]*(?:[\x80-\xff][\x40-\x7e]?)+[A-Za-z]*", raw[: 2**20]))
+    latin = len(re.findall(rb"[A-Za-z]", words)) > len(re.findall(rb"[\x80-\xff]", words))
+    for guess in from_bytes(words, cp_isolation=_LATIN_PAGES if latin else _OTHER_PAGES):
+        with suppress(UnicodeDecodeError):
+            return raw.decode(guess.encoding)
+    return western

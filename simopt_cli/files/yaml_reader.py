@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -30,7 +31,8 @@ class _Composer(yaml.BaseLoader):
         return _UNTAGGED
 
 
-def parse_yaml(text: str, source: str) -> Document:
+def parse_yaml(text: str, source: str, later: list[Fault] | None = None) -> Document:
+    """Faults that leave the data readable are added to `later`, if given, and else raised."""
     try:
         root = yaml.compose(text, _Composer)
     except yaml.YAMLError as error:
@@ -39,7 +41,9 @@ def parse_yaml(text: str, source: str) -> Document:
         raise InputError(Fault(f"nests more than {DEEPEST_NESTING} deep.", source)) from None
     builder = _Builder(source)
     builder.document.data = None if root is None else builder.build(root, ())
-    if builder.faults:
+    if later is not None:
+        later += dict.fromkeys(builder.faults)
+    elif builder.faults:
         raise InputError(*dict.fromkeys(builder.faults))
     return builder.document
 
@@ -73,6 +77,11 @@ class _Builder:
             entries = {name: (key, value) for name, key, value in self._entries(node, path, 0)}
             return {name: self.build(v, (*path, name), k) for name, (k, v) in entries.items()}
         if isinstance(node, yaml.SequenceNode):
+            if _has_decimal_commas(node.value):
+                message = (
+                    "this list seems to have decimal commas. Write points, or space all commas."
+                )
+                self.faults.append(self._fault(node, path, message))
             return [self.build(item, (*path, k)) for k, item in enumerate(node.value)]
         assert isinstance(node, yaml.ScalarNode)
         return node.value if node.style or node.tag.endswith(":str") else _scalar(node.value)
@@ -109,6 +118,14 @@ class _Builder:
                         yield entry
 
 
+def _has_decimal_commas(items: list[yaml.Node]) -> bool:
+    """As in `[1,5, 2,5]`: whole numbers, some joined in pairs and others set apart."""
+    if not all(isinstance(item.value, str) and _INTEGER.fullmatch(item.value) for item in items):
+        return False
+    joined = [b.start_mark.index - a.end_mark.index == 1 for a, b in pairwise(items)]
+    return any(joined) and not all(joined) and not any(a and b for a, b in pairwise(joined))
+
+
 def _scalar(text: str) -> Any:
     """The core schema of YAML 1.2, in which `no`, `on` and `8:00` are text."""
     if text in _CONSTANTS:
@@ -129,11 +146,10 @@ def _syntax_fault(error: yaml.YAMLError, text: str, source: str) -> Fault:
     assert isinstance(error, yaml.MarkedYAMLError)
     assert error.problem_mark is not None
     number, problem, context = error.problem_mark.line, error.problem or "", error.context or ""
-    content = text.split("\n")[min(number, text.count("\n"))]
     if "\\t" in problem:
         message = "YAML does not allow a tab here. Use spaces."
-    elif "\u00a0" in content:
-        message = "this line holds a no-break space. Use plain spaces."
+    elif "\u00a0" in "".join(text.split("\n")[max(number - 1, 0) : number + 1]):
+        message = "this line or the one above holds a no-break space. Use plain spaces."
     elif "alias" in problem + context and "undefined" not in problem:
         message = "a `*` at the start of a key or value means an alias. Put the text in quotes."
     elif "mapping values are not allowed" in problem:

@@ -18,15 +18,19 @@ _CONSTRAINT_COLUMNS = (
 
 
 def save(result: Result, folder: Path) -> list[Path]:
-    """Replace an earlier result in the folder. Files that it did not list are left alone."""
+    """Replace an earlier result in the folder. Any other file is kept.
+
+    One that is in the way gets `.bak` added to its name, and is listed after the new files.
+    """
     earlier = _files_of_earlier_result(folder)
     texts = {name: _spreadsheet_text(table) for name, table in _tables(result).items()}
     texts["result.json"] = to_json(result)  # It comes last, so it vouches for the others.
-    write_files(folder, texts)
+    ours = earlier | ({"result.json"} if earlier else set())
+    kept = write_files(folder, texts, keep=texts.keys() - ours)
     for name in earlier - texts.keys():
         with suppress(OSError):
             (folder / name).unlink()
-    return [folder / name for name in texts]
+    return [folder / name for name in texts] + kept
 
 
 def to_json(result: Result) -> str:

@@ -36,7 +36,7 @@ def is_config(name: str | os.PathLike[str]) -> bool:
     if not os.path.isfile(name):  # noqa: PTH113 - unlike a path's method, this never raises
         return os.fspath(name) in bundled.examples("configs")
     source = os.fspath(name)
-    data = parse_yaml(read_text(bundled.locate(name, "configs"), source), source).data
+    data = parse_yaml(read_text(bundled.locate(name, "configs"), source), source, later=[]).data
     return isinstance(data, dict) and "algorithm" in data and "kind" not in data
 
 

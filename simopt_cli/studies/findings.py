@@ -124,6 +124,8 @@ def _condition(finding: ClauseFinding) -> ConditionResult:
 def _broken(finding: ClauseFinding) -> str:
     name, value, limit, margin, *_ = finding.clause
     figures = f"its value is {value:.7g} against a limit of {limit:.7g}"
+    if finding.refuted and value == limit:
+        return f"{name} is not met: {figures}, and the comparison is strict."
     if finding.refuted:
         return f"{name} is not met: {figures}, so it fails by {-margin:.3g}."
     return (

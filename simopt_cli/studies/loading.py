@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simopt_cli.core.errors import Flaw, FlawsError, InputError, suggest
+from simopt_cli.core.errors import Fault, Flaw, FlawsError, InputError, suggest
 from simopt_cli.core.fields import describe
 from simopt_cli.core.model import Model
 from simopt_cli.core.problem import Problem
@@ -61,12 +61,20 @@ def load(
     changes: Mapping[str, Any] | None = None,
 ) -> LoadedModel:
     path, source, changes = bundled.locate(model, "models"), os.fspath(model), dict(changes or {})
-    document = parse_yaml(read_text(path, source), source)
-    _require_mapping(document)
-    planned = [change for name in scenarios for change in overrides.scenario(document, name)]
-    planned += [overrides.Override(key, value, Place("--set")) for key, value in changes.items()]
-    document = overrides.apply(document, planned)
-    return LoadedModel(_validate(document), path, document, tuple(scenarios), changes)
+    faults: list[Fault] = []
+    document = parse_yaml(read_text(path, source), source, later=faults)
+    try:
+        _require_mapping(document)
+        planned = [change for name in scenarios for change in overrides.scenario(document, name)]
+        planned += [overrides.Override(key, new, Place("--set")) for key, new in changes.items()]
+        document = overrides.apply(document, planned)
+        valid = _validate(document)
+    except InputError as error:
+        # What follows from a value that could not be read would only repeat it.
+        faults += [new for new in error.faults if all(new.line != old.line for old in faults)]
+    if faults:
+        raise InputError(*sorted(faults, key=lambda fault: fault.line or 0))
+    return LoadedModel(valid, path, document, tuple(scenarios), changes)
 
 
 def check_scenarios(loaded: LoadedModel) -> None:

@@ -71,6 +71,30 @@ def test_encodings_and_line_ends_change_nothing(load, encoding, newline):
     assert load(text.replace("\n", newline).encode(encoding)).digest == load(text).digest
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Größenprüfer", "cp1252"),
+        ("Шлифовальный станок", "cp1251"),
+        ("研磨機械の工程", "cp932"),
+        ("Piła łącząca", "cp1250"),
+    ],
+)
+def test_windows_code_pages(load, name, encoding):
+    text = EXAMPLE.replace("sand1", name).replace("é", "e")
+    assert name in load(text.encode(encoding)).model.machines
+
+
+def test_decimal_commas_in_a_list_are_refused_and_tight_lists_are_not():
+    assert data("[[0,8], [1,2,3, 4]]") == [[0, 8], [1, 2, 3, 4]]
+    with pytest.raises(InputError, match="decimal commas"):
+        data("values: [-0,5, 2, 1,5]")
+
+
+def test_a_duplicate_key_does_not_hide_other_errors(faults):
+    assert len(faults(EXAMPLE.replace("demand:", "periods: 20\ndemnd:"))) == 2
+
+
 def test_one_stray_byte_does_not_garble_the_names(faults):
     text = EXAMPLE.replace("sand1", "Fräse").encode() + b"# \xb5m\n"
     assert "is not UTF-8, though the rest is" in faults(text)[0]

@@ -54,6 +54,13 @@ def test_an_earlier_result_is_replaced_and_other_files_are_kept(load, result):
     assert Path("out/mine.csv").exists()
 
 
+def test_a_file_in_the_way_is_kept_once(result, write):
+    write("mine", "plan.csv")
+    for _ in range(2):
+        simopt_cli.save(result, ".")
+    assert [path.read_text() for path in Path().glob("*.bak")] == ["mine"]
+
+
 def test_a_failed_write_leaves_the_earlier_result_whole(load, result, monkeypatch):
     simopt_cli.save(result, "out")
     before, calls = {path: path.read_bytes() for path in Path("out").iterdir()}, []

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simopt_cli.core.errors import Flaw, suggest
-from simopt_cli.core.expressions.conditions import Comparison, Condition, clauses, take_apart
+from simopt_cli.core.expressions.conditions import Comparison, Condition, clauses, holds, take_apart
 from simopt_cli.core.expressions.field import Constraint, try_expression
 from simopt_cli.core.expressions.graph import Graph, Node, Origin, ancestry
 from simopt_cli.core.expressions.lowering import CONSTANTS, lower, matches
@@ -50,6 +50,8 @@ class MetricRules:
         self._named = self.decisions | self.metrics | numbers
 
         self.flaws: list[Flaw] = []
+        self.constant: list[str] = []  # the constraints that no plan affects
+        self.equalities: list[str] = []  # those that ask for a mean to be exact
         self.chances: dict[str, tuple[float, Condition]] = {}
         self.on_means: list[tuple[str, Comparison]] = []
         for name, constraint in constraints.items():
@@ -59,7 +61,11 @@ class MetricRules:
             except ValueError as error:
                 self.flaws.append(Flaw(graph.origin.path, str(error)))
                 continue
+            if all(node.op != Op.INPUT for node in ancestry([holds(condition)])):
+                self.constant.append(name)
             if constraint.probability is None:
+                if any(c.equality and c.margin.random for c in clauses(condition)):
+                    self.equalities.append(name)
                 self.on_means += [(name, c) for own in clauses(condition) for c in _sides(own)]
             else:
                 self.chances[name] = constraint.probability, condition
@@ -67,9 +73,24 @@ class MetricRules:
     @property
     def linear(self) -> bool:
         """Whether every constraint is a plain linear one, so that its tangent is all there is."""
-        conditions = [*(c for _, c in self.on_means), *(c for _, c in self.chances.values())]
-        margins = [c.margin for c in conditions if isinstance(c, Comparison) and not c.equality]
-        return len(margins) == len(conditions) and all(map(_is_linear, ancestry(margins)))
+        plain = [c for c in self._conditions if isinstance(c, Comparison) and not c.equality]
+        margins = ancestry(c.margin for c in plain)
+        return len(plain) == len(self._conditions) and all(map(_is_linear, margins))
+
+    @property
+    def only_caps(self) -> bool:
+        """Whether every constraint just holds some sum of inputs below a number."""
+        return all(
+            isinstance(c, Comparison)
+            and not c.equality
+            and c.large.constant is not None
+            and all(node.op in (Op.INPUT, Op.ADD) for node in ancestry([c.small]))
+            for c in self._conditions
+        )
+
+    @property
+    def _conditions(self) -> list[Condition]:
+        return [*(c for _, c in self.on_means), *(c for _, c in self.chances.values())]
 
     def name(self, name: str) -> Node:
         return self._named[name] if name in self._named else self._graph.lift(CONSTANTS[name])

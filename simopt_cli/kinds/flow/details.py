@@ -41,7 +41,7 @@ class Details:
                 mean_level=stocks[LEVEL],
                 highest_level=self._highest,
             ),
-            "demand": _by_period(
+            "deliveries": _by_period(
                 "stock",
                 ((demand.stock, demand.name) for demand in floor.demands),
                 cumulative_demand=np.cumsum([stock.due.nominal for stock in floor.stocks], axis=1),

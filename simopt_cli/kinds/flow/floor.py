@@ -34,6 +34,11 @@ class Amounts:
         means = (v.expectation if isinstance(v, Distribution) else v for v in self.values)
         return np.array([max(mean, 0) for mean in means], float)
 
+    def most(self, chance: float) -> float:
+        """The total, with each period's amount so high that it is passed only by some chance."""
+        highs = (v.quantile(1 - chance) if isinstance(v, Distribution) else v for v in self.values)
+        return sum(max(high, 0) for high in highs)
+
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """Draws by period and replication."""
         draws = np.repeat(self.nominal[:, None], count, axis=1)
@@ -76,11 +81,12 @@ class Machine:
     curves: dict[str, Curve]
     startup: dict[str, float]
     carries_all: bool
+    reach: float = math.inf  # no search plans a higher rate
 
     @cached_property
     def decimals(self) -> int:
         """The decimals that a planned rate needs: four significant digits at its top rate."""
-        return max(3 - math.floor(math.log10(self.max_rate.max() or 1)), 1)
+        return max(3 - math.floor(math.log10(min(self.max_rate.max(), self.reach) or 1)), 1)
 
     @property
     def lowest(self) -> float:
@@ -94,7 +100,12 @@ class Machine:
         if self.reserve:
             scale = 10.0**self.decimals
             rates = np.floor((rates - self.reserve) * scale + 1e-9) / scale
-        return np.where(rates >= self.lowest, rates, 0.0)
+        return np.where(rates >= self.lowest, np.minimum(rates, self.reach), 0.0)
+
+    @property
+    def fastest(self) -> Floats:
+        """The highest actual rate in each period that a search can bring about without noise."""
+        return np.minimum(self.max_rate, self.reach + max(self.noise.expectation, 0))
 
 
 class Demand(NamedTuple):
@@ -124,6 +135,15 @@ class Floor:
     def shape(self) -> tuple[int, int]:
         """The shape of a plan: machines by periods."""
         return len(self.machines), self.periods
+
+    @cached_property
+    def users(self) -> list[list[tuple[Machine, Input]]]:
+        """For each stock, the machines that take from it."""
+        users: list[list[tuple[Machine, Input]]] = [[] for _ in self.stocks]
+        for machine in self.machines:
+            for link in machine.inputs:
+                users[link.stock].append((machine, link))
+        return users
 
     def _stock(
         self, index: int, address: Address, stock: parts.Stock, demand: parts.Demand | None

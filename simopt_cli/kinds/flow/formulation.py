@@ -64,7 +64,7 @@ class Formulation:
         self._carried: list[Any] = [0.0] * len(floor.machines)
         self._most = [stock.initial + stock.inflow.nominal.sum() for stock in floor.stocks]
         for machine in floor.machines:
-            self._most[machine.output] += machine.max_rate.sum()
+            self._most[machine.output] += machine.fastest.sum()
         self._shortage_price = (1 + _stakes(floor, prices)) * floor.periods
         # By stock, what machines have taken and added so far in the period.
         self._taken: defaultdict[int, Any] = defaultdict(float)
@@ -116,7 +116,7 @@ class Formulation:
         rate, falls = self._rate_on_curve(m, machine, t, on)
         self._charge_startup(m, t, on)
 
-        work = machine.max_rate[: t + 1].sum() if machine.carries_all else machine.max_rate[t]
+        work = machine.fastest[: t + 1].sum() if machine.carries_all else machine.fastest[t]
         most = math.ceil(work)
         made = self._integer(most)
         self._require(made <= most * on)
@@ -243,7 +243,7 @@ class Formulation:
 
 def _stakes(floor: Floor, prices: Prices) -> float:
     """About the most that one period can come to, and never 0."""
-    tops = [machine.max_rate.max() for machine in floor.machines]
+    tops = [machine.fastest.max() for machine in floor.machines]
     running = [
         np.abs(prices.running(m, np.linspace(0, top, 9))).max() for m, top in enumerate(tops)
     ]

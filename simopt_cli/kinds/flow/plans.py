@@ -105,6 +105,7 @@ def _read_rates(machine: Machine, rates: list[Any], into: Floats) -> Iterator[tu
         elif rate > top * (1 + _SLACK):
             yield t, f"{planned} is above `max_rate`, {top:g}."
         elif rate > 0 and rate > top * (1 + _SLACK) - machine.reserve:
-            yield t, f"{planned} is above {machine.highest[t]:g}, the most that `headroom` allows."
+            most = max(top - machine.reserve, 0)
+            yield t, f"{planned} is above {most:.6g}, the most that `headroom` allows."
         elif 0 < rate < machine.min_rate * (1 - _SLACK):
             yield t, f"{planned} is below `min_rate`, {machine.min_rate:g}. Give 0 to switch off."

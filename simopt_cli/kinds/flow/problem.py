@@ -18,6 +18,7 @@ from simopt_cli.kinds.flow.floor import Floor
 from simopt_cli.kinds.flow.ledger import Cap, Ledger
 from simopt_cli.kinds.flow.observer import new_watch
 from simopt_cli.kinds.flow.plans import FlowPlans
+from simopt_cli.kinds.flow.reach import trimmed
 from simopt_cli.kinds.flow.schema import FlowModel
 
 _TILES_PER_BLOCK = BLOCK // WIDTH
@@ -28,6 +29,8 @@ class FlowProblem:
 
     def __init__(self, model: FlowModel) -> None:
         self.floor = floor = Floor(model)
+        if not model.maximize and (not model.constraints or model.rules.only_caps):
+            floor.machines = trimmed(floor)
         self.ledger = Ledger(floor)
         self.metrics = self.ledger.metrics
         self.objectives = model.objectives

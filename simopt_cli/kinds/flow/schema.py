@@ -16,7 +16,7 @@ from simopt_cli.core.distributions import as_noise
 from simopt_cli.core.errors import Flaw
 from simopt_cli.core.expressions.metric_rules import MetricRules, Vocabulary
 from simopt_cli.core.fields import Count, or_empty
-from simopt_cli.core.model import Model, check_probability, counted
+from simopt_cli.core.model import Model, check_probability, counted, lone_metrics
 from simopt_cli.core.schema import Schema
 from simopt_cli.kinds.flow.floor import Floor
 from simopt_cli.kinds.flow.ledger import Ledger
@@ -118,6 +118,14 @@ class FlowModel(Process, Model):
             yield from self.rules.flaws
 
     def notes(self) -> Iterator[str]:
+        for name in self.rules.constant if self.constraints else ():
+            yield f'The constraint "{name}" names only stated numbers, so no plan affects it.'
+        for name in self.rules.equalities if self.constraints and self.noisy else ():
+            yield f'No sample can prove the == in "{name}" if noise acts on it. Give a range.'
+        charged = [name for _, m in self.all_machines() for name in (*m.metrics, *m.startup)]
+        yield from lone_metrics(
+            charged + [n for _, s in self.all_stocks() for n in s.metrics], self
+        )
         for address, machine in self.all_machines():
             name, top = full_name(address), machine.top_rate
             lowest = machine.min_rate if as_noise(machine.noise).constant else 0

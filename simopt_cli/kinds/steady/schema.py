@@ -11,7 +11,7 @@ from simopt_cli.core.distributions import Amount
 from simopt_cli.core.errors import Flaw
 from simopt_cli.core.expressions.field import Constraints, Formula, Formulas
 from simopt_cli.core.fields import Number, Probability, Text, or_empty
-from simopt_cli.core.model import Model, check_objectives, counted
+from simopt_cli.core.model import Model, check_objectives, counted, lone_metrics
 from simopt_cli.core.schema import Schema, refuse
 from simopt_cli.kinds.steady.plant import Plant
 from simopt_cli.kinds.steady.symbols import Address, Symbols
@@ -93,7 +93,8 @@ class SteadyModel(Process, Model):
         yield from self.plant.flaws
 
     def notes(self) -> Iterator[str]:
-        return self.plant.notes()
+        yield from self.plant.notes()
+        yield from lone_metrics([n for _, process in self.walk() for n in process.metrics], self)
 
     def summary(self) -> str:
         plant = self.plant

@@ -64,6 +64,22 @@ def test_without_noise_the_program_settles_it(load):
     assert (result.plan, result.run["solves"]) == ({"press": [10, 30, 0]}, 1)
 
 
+@pytest.mark.parametrize("top", [1e4, 1e9])
+def test_a_rate_that_stands_for_no_limit_does_no_harm(load, quick, top):
+    # Two machines share a stock that has little to spare.
+    machine = {"uses": {"raw": 1}, "noise": 0.2, "metrics": {"cost": [[0, 1], [1, 2]]}}
+    stocks, due = {"raw": {"initial": 10}, "a": {}, "b": {}}, {"per_period": 4, "probability": 0.9}
+
+    def cost(max_rate):
+        machines = {f"m{s}": {**machine, "makes": s, "max_rate": max_rate} for s in "ab"}
+        data = flow(1, stocks, machines, demand={"a": due, "b": due}, minimize="cost")
+        result = simopt_cli.optimize(load(data), config=quick)
+        assert result.status == "feasible"
+        return result.metrics["cost"].mean
+
+    assert cost(top) == pytest.approx(2 * (1 + 4 + 0.2 * NormalDist().inv_cdf(0.9)), rel=0.01)
+
+
 def test_maximizing_turns_the_curve_over(load, quick):
     machine = {"makes": "bin", "max_rate": 10, "noise": 0.2}
     machine["metrics"] = {"profit": [[0, -1], [4, 7], [10, -5]]}

@@ -59,6 +59,15 @@ def test_refusals(faults, require, advice):
     assert advice in faults(constrained(one_machine(), require))[0]
 
 
+@pytest.mark.parametrize(
+    ("require", "note"),
+    [("sum(press.*) >= 1", "no plan affects it"), ("cost == 3", "Give a range")],
+)
+def test_constraints_that_are_hardly_meant_get_a_note(load, require, note):
+    model = load(one_machine(noise=1), overrides={"constraints.c.require": require})
+    assert note in next(model.model.notes())
+
+
 def test_a_failing_constraint_names_its_expression(load):
     with pytest.raises(simopt_cli.InputError, match=r'"1 / cost <= 1" is not a finite.*cost = 0'):
         simopt_cli.simulate(load(constrained(one_machine(), "1 / cost <= 1")), {"press": [0]})

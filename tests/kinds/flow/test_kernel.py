@@ -80,7 +80,7 @@ def test_items_are_conserved(case):
     for row in details["machines"].records():
         output[row["machine"]] += row["output"]
     levels = {row["stock"]: row["mean_level"] for row in details["stocks"].records()}
-    backlogs = {row["stock"]: row["backlog"] for row in details["demand"].records()}
+    backlogs = {row["stock"]: row["backlog"] for row in details["deliveries"].records()}
 
     for stock, left in levels.items():
         machines = model["machines"].items()

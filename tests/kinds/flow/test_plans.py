@@ -96,5 +96,5 @@ def test_bad_data_is_refused(read, data, message):
 
 
 def test_a_plan_must_leave_the_headroom(read):
-    with pytest.raises(simopt_cli.InputError, match=r"above 4\.355, the most that `headroom`"):
+    with pytest.raises(simopt_cli.InputError, match=r"above 4\.35515, the most that `headroom`"):
         read(PLAN, "plan.yaml", **{"machines.saw.headroom": 0.95})

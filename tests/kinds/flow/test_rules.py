@@ -56,8 +56,8 @@ def test_room_is_what_the_stock_had_at_the_start(run):
 
 def test_a_backlog_is_shipped_first(run):
     result = run(one_machine(3, {"per_period": [5, 0, 1]}), {"press": [2, 2, 2]})
-    assert column(result, "demand", "backlog") == [3, 1, 0]
-    assert column(result, "demand", "probability") == [0, 0, 1]
+    assert column(result, "deliveries", "backlog") == [3, 1, 0]
+    assert column(result, "deliveries", "probability") == [0, 0, 1]
 
 
 def test_inflow_is_never_turned_away_and_the_result_says_so(run):
@@ -80,13 +80,13 @@ def test_a_joint_probability_covers_all_periods_at_once(run):
     plan = {"press": [1, 2]}
     each = run(one_machine(2, demand), plan, replications=50_000)
     both = run(one_machine(2, {**demand, "joint": True}), {"press": [1, 0]}, replications=50_000)
-    assert column(each, "demand", "probability") == pytest.approx([0.5, 0.75], abs=0.01)
+    assert column(each, "deliveries", "probability") == pytest.approx([0.5, 0.75], abs=0.01)
     assert both.constraints["demand.goods"].probability == pytest.approx(0.25, abs=0.01)
 
 
 def test_a_single_cumulative_amount_is_due_from_the_first_period(run):
     result = run(one_machine(2, {"cumulative": 4}), {"press": [3, 1]})
-    assert column(result, "demand", "backlog") == [1, 0]
+    assert column(result, "deliveries", "backlog") == [1, 0]
 
 
 def nested(first, second):
@@ -138,7 +138,11 @@ def test_draws_follow_a_machine_through_changes_to_the_rest_of_the_floor(run):
 
 
 def test_headroom_caps_the_planned_rate_by_the_quantile_of_the_noise(load):
-    problem = load(one_machine(2, max_rate=[30, 3], noise=2, headroom=0.95)).problem
+    problem = load(
+        one_machine(
+            2, {"per_period": 9, "probability": 0.9}, max_rate=[30, 3], noise=2, headroom=0.95
+        )
+    ).problem
     assert problem.decisions.high.tolist() == [pytest.approx(30 - 2 * 1.6449, abs=0.01), 0]
 
 

@@ -33,7 +33,8 @@ SLIPS = [
     ("{initial: unlimited}", "{initial: unlimted}", 'Did you mean "unlimited"?'),
     ("{initial: unlimited}", "{initial: unlimited, metrics: {cost: 1}}", "no level to charge for"),
     ("[3, 26], [6, 62]", "[6, 26], [3, 62]", "rates must rise, but 3 follows 6."),
-    ("[3, 26]", "[3, 26,5]", "point 2 is not a pair"),
+    ("[3, 26]", "[3, 26,5]", "decimal commas"),
+    ("[3, 26]", "[3]", "point 2 is not a pair"),
     ("[[0, 8], [3, 26], [6, 62]]", "8", "is 5 per item"),
     ("41, 45, 50", "41, 40, 50", "falls from 41 to 40 in period 19"),
     ("minimize: cost", "minimize: costs", 'no metric "costs". Did you mean "cost"?'),
@@ -62,6 +63,12 @@ def test_all_problems_come_at_once_in_the_order_of_the_file(faults):
         "machines.cut1.nosie",
         "demand.cut.probability",
     ]
+
+
+def test_a_misspelt_metric_gets_a_note(load):
+    assert list(load(one_machine(startup={"co2": 1})).model.notes()) == []
+    (note,) = load(one_machine(startup={"cots": 5})).model.notes()
+    assert '"cots" stands only once' in note
 
 
 def test_a_percentage_is_a_probability(load):

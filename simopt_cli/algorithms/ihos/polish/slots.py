@@ -47,9 +47,9 @@ def tabulate(floor: Floor, prices: Prices) -> Slots:
         own_tops, which = np.unique(machine.max_rate, return_inverse=True)
         table[m] = len(tops) + which
         for top in own_tops:
-            planned = np.linspace(0, top, _STEPS + 1)
+            planned = np.linspace(0, min(top, machine.reach), _STEPS + 1)
             actual = np.clip(planned[:, None] + noise, 0, top)
-            tops.append(top or 1.0)
+            tops.append(planned[-1] or 1.0)
             price.append(prices.running(m, actual).mean(axis=1) + prices.planned[m] * planned)
             output.append(actual.mean(axis=1))
         allowed = np.clip(planned, machine.lowest, machine.highest.max())
@@ -70,7 +70,7 @@ def tabulate(floor: Floor, prices: Prices) -> Slots:
         startup=prices.startup,
         thrifty=np.array(thrifty),
         spread=np.array(spread),
-        lumpy=np.array([m.noise.constant and m.max_rate.max() < _SMOOTH_RATE for m in machines]),
+        lumpy=np.array([m.noise.constant and m.fastest.max() < _SMOOTH_RATE for m in machines]),
         first_peer=np.searchsorted(made_into[peers], made_into),
         peer_count=np.bincount(made_into)[made_into],
         peers=peers,
