@@ -7,6 +7,7 @@ from simopt_cli.kinds.flow.schema import FlowModel
 ROOT = Path(__file__).parents[1]
 EXAMPLE = (ROOT / "models" / "sand-and-cut.yaml").read_text(encoding="utf-8")
 HEAT_SINK = (ROOT / "models" / "heat-sink.yaml").read_text(encoding="utf-8")
+BAKERY = (ROOT / "models" / "bakery.yaml").read_text(encoding="utf-8")
 REFERENCE_PLAN = ROOT / "tests" / "data" / "sand-and-cut-plan.json"
 
 
@@ -29,6 +30,26 @@ def newsvendor(probability=0.95):
 
 def steady(controls=None, **keys):
     return {"simopt": 1, "kind": "steady", "controls": controls or {}, **keys}
+
+
+def shop(stations, products, orders, **keys):
+    """A product may be given as its route alone, and an order as its product and quantity."""
+    products = {
+        name: own if isinstance(own, dict) and "route" in own else {"route": own}
+        for name, own in products.items()
+    }
+    orders = [o if isinstance(o, dict) else {"product": o[0], "quantity": o[1]} for o in orders]
+    head = {"simopt": 1, "kind": "shop", "minimize": "cost"}
+    return {**head, "stations": stations, "products": products, "orders": orders, **keys}
+
+
+def jobs(*rows):
+    """From (order or orders, release) or (order or orders, release, setup)."""
+    return {"jobs": [dict(zip(("orders", "release", "setup"), row, strict=False)) for row in rows]}
+
+
+def means(result):
+    return {name: estimate.mean for name, estimate in result.metrics.items()}
 
 
 def problem_of(data):

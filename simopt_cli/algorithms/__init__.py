@@ -1,7 +1,8 @@
 """The search algorithms. The first that serves a model is its default."""
 
+from simopt_cli.algorithms.gvns import GVNS
 from simopt_cli.algorithms.ihos import IHOS
 from simopt_cli.algorithms.soda import SODA
 from simopt_cli.core.algorithm import Algorithm
 
-ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS, "soda": SODA}
+ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS, "soda": SODA, "gvns": GVNS}

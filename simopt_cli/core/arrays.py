@@ -9,6 +9,9 @@ from numpy.typing import DTypeLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+Seeds: TypeAlias = NDArray[np.uint64]
+# Of a structured type. Kernels read the fields of an element as attributes.
+Records: TypeAlias = NDArray[Any]
 
 # Single or double precision, as the caller chose. Kernels compile once for each.
 Reals: TypeAlias = NDArray[Any]

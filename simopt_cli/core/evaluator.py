@@ -162,7 +162,7 @@ class Evaluator:
 
         There are fewer blocks if drawing them takes more than a share of the time that is left.
         """
-        limit, chunk = self._deadline.share(share), self._sampler.chunk
+        limit, chunk = self._deadline.share(share), max(self._sampler.chunk, BLOCK)
         first = -(-self._unused[SEARCH] // BLOCK) * BLOCK
         wanted = range(first, first + blocks * BLOCK)
         self._unused[SEARCH] = wanted.stop

@@ -73,6 +73,11 @@ def as_mapping(value: Any) -> Mapping[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def as_list(value: Any) -> list[Any]:
+    """Let one entry stand for a list of it."""
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
 def as_text(value: Any) -> Any:
     """Let a name that looks like a number be a name."""
     is_number = isinstance(value, int | float) and not isinstance(value, bool)

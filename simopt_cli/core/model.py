@@ -10,16 +10,11 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from simopt_cli.core.errors import Flaw, KeyPath, suggest
 from simopt_cli.core.expressions.field import Constraints
-from simopt_cli.core.fields import Count, Number, Text, as_text, or_empty
+from simopt_cli.core.fields import Count, Number, Text, as_list, as_text, or_empty
 from simopt_cli.core.problem import Objective, Problem
 from simopt_cli.core.schema import Schema
 
-
-def _as_list(value: Any) -> list[Any]:
-    return [] if value is None else value if isinstance(value, list) else [value]
-
-
-_Names: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
+_Names: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(as_list)]
 
 
 class Model(Schema):
@@ -68,7 +63,7 @@ def check_objectives(data: Mapping[str, Any], metrics: list[str]) -> Iterator[Fl
     """Objectives in raw data that name no metric, or one twice."""
     seen = set()
     for sense in ("minimize", "maximize"):
-        for name in map(as_text, _as_list(data.get(sense))):
+        for name in map(as_text, as_list(data.get(sense))):
             if not isinstance(name, str):
                 continue
             if name not in metrics:

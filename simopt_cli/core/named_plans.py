@@ -10,6 +10,7 @@ from simopt_cli.core.decisions import Decisions
 from simopt_cli.core.errors import Flaw, FlawsError, KeyPath, suggest
 from simopt_cli.core.fields import as_number, describe
 from simopt_cli.core.table import Table
+from simopt_cli.core.tally import Tally
 
 # A spreadsheet may save as few as nine digits.
 _SLACK = 1e-8
@@ -30,7 +31,7 @@ class NamedPlans:
             raise FlawsError([Flaw((), f"expected a value for each decision, found {found}.")])
         return self._read(((name,), name, value) for name, value in data.items())
 
-    def to_table(self, plan: Floats) -> Table:
+    def to_table(self, plan: Floats, tally: Tally) -> Table:
         figures = (array.tolist() for array in (plan, self._decisions.low, self._decisions.high))
         return Table(
             ("decision", "value", "min", "max"), list(zip(self._names, *figures, strict=True))

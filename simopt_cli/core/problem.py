@@ -82,8 +82,8 @@ class PlanFormat(Protocol):
     def from_data(self, data: Any) -> Floats:
         """The reverse. Raises `FlawsError` for a plan that the model does not allow."""
 
-    def to_table(self, plan: Floats) -> Table:
-        """The plan as it stands in `plan.csv`."""
+    def to_table(self, plan: Floats, tally: Tally) -> Table:
+        """The plan as it stands in `plan.csv`, maybe with figures from an observed tally."""
 
     def from_table(self, table: Table) -> Floats:
         """The reverse. Flaws have the path (row, column name), or a part of that."""
@@ -114,6 +114,10 @@ class Problem(Protocol):
     @property
     def size(self) -> int:
         """The cost of a replication, counted in draws. It is at least the numbers drawn."""
+
+    @property
+    def grain(self) -> int:
+        """The fewest replications that are worth a call of `draw`: a power of 2, up to a block."""
 
     def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
         """The noise of some blocks of replications. Unless `exact`, it may be single precision."""

@@ -31,7 +31,8 @@ class Sampler:
         self.problem = problem
         self.seed = seed
         self.workers = workers
-        self.chunk = BLOCK * min(max(_CHUNK_DRAWS // (problem.size * BLOCK), 1), 64)
+        fitting = max(_CHUNK_DRAWS // problem.size, problem.grain)
+        self.chunk = min(fitting // BLOCK, 64) * BLOCK or 1 << (fitting.bit_length() - 1)
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="simopt")
 
     def __enter__(self) -> Self:

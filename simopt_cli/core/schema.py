@@ -12,6 +12,7 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from simopt_cli.core.errors import Flaw, KeyPath, nearest, suggest
@@ -47,6 +48,11 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @classmethod
+    def context(cls, data: Mapping[str, Any]) -> Any:
+        """What the validators of a document's parts must know of the whole, from its raw data."""
+        return None
+
+    @classmethod
     def cross_check(cls, data: Mapping[str, Any]) -> Iterator[Flaw]:
         """Flaws between a document's parts, such as a name that leads nowhere.
 
@@ -70,7 +76,7 @@ class Schema(BaseModel):
     @classmethod
     def _reword(cls, errors: list[ErrorDetails]) -> Iterator[Flaw]:
         unknown = [str(e["loc"][-1]) for e in errors if e["type"] == "extra_forbidden"]
-        misspelt = {nearest(key, cls.model_fields) for key in unknown}
+        misspelt = {nearest(key, _keys(cls)) for key in unknown}
         for error in errors:
             path = error["loc"]
             if error["type"] == "extra_forbidden":
@@ -78,7 +84,7 @@ class Schema(BaseModel):
             elif error["type"] != "missing":
                 yield Flaw(path, _message(error))
             elif path[-1] not in misspelt:
-                field = cls.model_fields.get(str(path[-1]))
+                field = _keys(cls).get(str(path[-1]))
                 hint = f" {field.description}" if field and field.description else ""
                 yield Flaw(path, f"is missing.{hint}")
 
@@ -88,7 +94,7 @@ class Schema(BaseModel):
             return "a comma inside { } starts a new key. Write numbers with a decimal point."
         if value is None and ":" in key:
             return f'a colon needs a space after it. Write "{key.replace(":", ": ", 1)}".'
-        return f'unknown key "{key}". {suggest(key, cls.model_fields)}'
+        return f'unknown key "{key}". {suggest(key, _keys(cls))}'
 
 
 def refuse(key: str, message: str) -> ValidationError:
@@ -105,7 +111,11 @@ def flaws_of(error: ValidationError) -> Iterator[Flaw]:
 
 def keywords(schema: type[Schema] = Schema) -> set[str]:
     """The keys that the formats define, as opposed to names that a user chooses."""
-    return set(schema.model_fields).union(*map(keywords, schema.__subclasses__()))
+    return set(_keys(schema)).union(*map(keywords, schema.__subclasses__()))
+
+
+def _keys(schema: type[Schema]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in schema.model_fields.items()}
 
 
 def _bundle(flaws: Iterator[Flaw]) -> ValidationError:

@@ -33,6 +33,14 @@ class Tally:
     observations: Observations | None = None
     products: Floats | None = None  # like `squares`, for each pair of metrics
 
+    @classmethod
+    def of(cls, values: Floats, observations: Observations | None = None) -> Self:
+        """From `values[metric, replication]`. Equal values give exactly that mean."""
+        deviations = values - values[:, :1]
+        shift = deviations.mean(axis=1)
+        squares = ((deviations - shift[:, None]) ** 2).sum(axis=1)
+        return cls(values.shape[1], values[:, 0] + shift, squares, np.zeros(0, int), observations)
+
     @property
     def sd(self) -> Floats:
         return np.sqrt(self.squares / max(self.count - 1, 1))

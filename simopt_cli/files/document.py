@@ -39,7 +39,7 @@ class Document:
         """The data as a schema's instance. Any `flaws` found earlier join those found here."""
         found = [*flaws, *schema.cross_check(self.data)]
         try:
-            valid = schema.model_validate(self.data)
+            valid = schema.model_validate(self.data, context=schema.context(self.data))
         except ValidationError as error:
             raise self.error([*flaws_of(error), *found]) from None
         if found := found or list(valid.check()):

@@ -26,9 +26,11 @@ from simopt_cli.core.verdict import Verdict, certainties, judge, requirements
 
 MOST_REPLICATIONS = 10**12
 _MOST_ATTEMPTS = 6
-# A default check draws about this many numbers, and sees at least this many misses.
+# A default check draws about this many numbers. It draws more to see this many misses, though a
+# large model sees as few as a tenth of them.
 _DRAWS = 10**8
 _MISSES = 2000
+_FEWEST = 100
 # After an interrupt, the best plan is checked for this long.
 _BRIEF_SECONDS = 0.3
 
@@ -45,8 +47,12 @@ def default_replications(problem: Problem) -> int:
     """A round number that suits the model's size and its most demanding probability."""
     if not problem.noisy:
         return 1
-    rarest = 1 - requirements(problem)[~certainties(problem)].max(initial=0.95)
-    count = max(min(_DRAWS / problem.size, 10**7), min(_MISSES / rarest, 10**7))
+    count = max(_DRAWS / problem.size, _FEWEST)
+    if len(required := requirements(problem)[~certainties(problem)]):
+        per_miss = 1 / (1 - max(required.max(), 0.95))
+        affordable = max(5 * _DRAWS / problem.size, _MISSES / 10 * per_miss)
+        count = max(count, min(_MISSES * per_miss, affordable))
+    count = min(count, 10**7)
     return int(round(count, -math.floor(math.log10(count))))
 
 

@@ -42,7 +42,7 @@ def result_of(
         notes=[*notes, *loaded.model.notes(), *problem.notes(tally)],
         details=problem.details(plan, tally),
         run=run,
-        plan_table=problem.plans.to_table(plan),
+        plan_table=problem.plans.to_table(plan, tally),
         overview=problem.overview(plan, tally),
         digests=problem.digests(plan, tally, brief=command != "simulate"),
         history=history,

@@ -88,6 +88,20 @@ def run(
 
 
 @careful_inlined
+def run_once(code: Code, values: Floats) -> None:
+    """For other kernels: one set of inputs, which stand in the first of `values`."""
+    for row in range(code.first_fixed, len(values)):
+        op, a, b, c = code.instructions[row]
+        values[row] = _result(op, values[a], values[b], values[c])
+
+
+@careful_inlined
+def output_or(code: Code, values: Floats, k: int, instead_of_nan: float) -> float:
+    output: float = values[code.outputs[k]]
+    return output if output == output else instead_of_nan
+
+
+@careful_inlined
 def _forward(code: Code, first: int, end: int, values: Floats, count: int) -> None:
     for row in range(first, end):
         op, a, b, c = code.instructions[row]

@@ -14,6 +14,8 @@ from simopt_cli.core.expressions.program import NO_DRAWS, Outputs, Program
 from simopt_cli.core.problem import Chance, Clause
 from simopt_cli.core.tally import Tally
 
+NO_DECISIONS = np.zeros(0)
+
 
 class Tangents(NamedTuple):
     """Every margin to first order: those of the clauses, and then one for each chance."""
@@ -39,9 +41,9 @@ class MetricChecks:
         margins = [*(c.margin for _, c in rules.on_means), *chance_margins]
         figures = [n for _, c in rules.on_means for n in (*c.value_and_limit, c.margin, c.scale)]
         self._met = Program(met, decisions, metrics)
-        self._chance_margins = Program(chance_margins, decisions, metrics)
+        self._each_margin = Program(margins, decisions, metrics)
         self._figures = Program(figures, [*decisions, *metrics])
-        self._margins = Program(margins, [*decisions, *metrics])
+        self.margins = Program(margins, [*decisions, *metrics])
 
     def extend(self, tally: Tally, decisions: Floats, values: Floats) -> Tally:
         """Add to a tally what the constraints need, from `values[metric, replication]`."""
@@ -63,9 +65,9 @@ class MetricChecks:
         ]
 
     def tangents(self, decisions: Floats, means: Floats) -> Tangents:
-        outputs = self._margins.run(np.append(decisions, means), slopes=True)
+        outputs = self.margins.run(np.append(decisions, means), slopes=True)
         slopes = np.zeros((len(outputs.mean), len(decisions) + len(means)))
-        slopes[self._margins.sparsity] = np.nan_to_num(outputs.slopes)
+        slopes[self.margins.sparsity] = np.nan_to_num(outputs.slopes)
         along_decisions, along_metrics = np.split(slopes, [len(decisions)], axis=1)
         return Tangents(np.nan_to_num(outputs.mean), along_metrics, along_decisions)
 
@@ -79,13 +81,16 @@ class MetricChecks:
         tangents, count = self.tangents(decisions, values.mean(axis=1)), self.clause_count
         margins = tangents.margins
         margins[:count] -= deviations * (tangents.along_metrics[:count] @ values).std(axis=1)
-        draws = np.ascontiguousarray(values)[None]
-        each = self._chance_margins.run(decisions, draws, range(values.shape[1]), keep=True).kept
+        each = self.each_margin(decisions, values)[count:]
         levels = np.clip(1 - aim, 0, 1)
-        margins[count:] = [
-            np.quantile(np.nan_to_num(r), p) for r, p in zip(each, levels, strict=True)
-        ]
+        margins[count:] = [np.quantile(row, p) for row, p in zip(each, levels, strict=True)]
         return tangents
+
+    def each_margin(self, decisions: Floats, values: Floats) -> Floats:
+        """By margin and replication, as if each replication's metrics were the means."""
+        draws = np.ascontiguousarray(values)[None]
+        kept = self._each_margin.run(decisions, draws, range(values.shape[1]), keep=True).kept
+        return np.nan_to_num(kept)
 
     def _run(self, program: Program, given: Floats, values: Floats | None = None) -> Outputs:
         draws = NO_DRAWS if values is None else np.ascontiguousarray(values)[None]

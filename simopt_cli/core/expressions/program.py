@@ -84,6 +84,12 @@ class Program:
         """The operations for one replication."""
         return len(self._nodes) - self._code.first_varying
 
+    def for_kernels(self) -> tuple[Code, Floats]:
+        """What `machine.run_once` takes, with the constants in their places."""
+        values, first = np.zeros(len(self._nodes)), self._code.first_drawn - len(self._constants)
+        values[first : self._code.first_drawn] = self._constants
+        return self._code, values
+
     def run(
         self,
         given: Floats,

@@ -9,6 +9,7 @@ from simopt_cli.core.arrays import Floats
 from simopt_cli.core.errors import Flaw, FlawsError, KeyPath
 from simopt_cli.core.fields import as_number, describe
 from simopt_cli.core.table import Table
+from simopt_cli.core.tally import Tally
 from simopt_cli.kinds.flow.floor import Floor, Machine
 
 _SLACK = 1e-9
@@ -28,7 +29,7 @@ class FlowPlans:
             raise FlawsError([Flaw((), f"expected a list of rates per machine, found {found}.")])
         return self._read(list(data.items()), lambda name, t: (name, t))
 
-    def to_table(self, plan: Floats) -> Table:
+    def to_table(self, plan: Floats, tally: Tally) -> Table:
         rows = plan.reshape(self._floor.shape).T.tolist()
         return Table(("period", *self._names), [(t, *row) for t, row in enumerate(rows, 1)])
 

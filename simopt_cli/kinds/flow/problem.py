@@ -27,6 +27,8 @@ _TILES_PER_BLOCK = BLOCK // WIDTH
 class FlowProblem:
     """A plan is the first machine's rate in each period, then the second's, and so on."""
 
+    grain = BLOCK
+
     def __init__(self, model: FlowModel) -> None:
         self.floor = floor = Floor(model)
         if not model.maximize and (not model.constraints or model.rules.only_caps):

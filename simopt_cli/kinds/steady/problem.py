@@ -22,6 +22,8 @@ _OPERATIONS_PER_DRAW = 12
 class SteadyProblem:
     """A plan is the setting of each control."""
 
+    grain = BLOCK
+
     def __init__(self, model: SteadyModel) -> None:
         self.plant = plant = model.plant
         self.decisions, self.objectives = plant.decisions, model.objectives

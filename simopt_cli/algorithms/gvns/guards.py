@@ -1,0 +1,69 @@
+"""Makes a plan safe enough for the final check, where times are random and there are constraints.
+
+A search's sample is too small to see rare failures. So the plan runs on many fresh draws, and each
+rule that it fails is tightened: one on means by a reserve, and a chance by a guard, which is the
+failing run that lies just where the required share of runs ends. Then the search mends the plan.
+"""
+
+import math
+
+import numpy as np
+
+from simopt_cli.algorithms.gvns.cooling import Cooling
+from simopt_cli.algorithms.gvns.judge import Judge
+from simopt_cli.core.arrays import Floats, Seeds
+from simopt_cli.core.expressions.metric_checks import NO_DECISIONS
+
+_ATTEMPTS = 12
+# The most work for the draws of one attempt, and the part of the search's work for mending.
+_WORK, _MENDING = 5 * 10**7, 0.03
+# A rule such as `complete` has no margin to keep, and one failure in any run breaks it. It must
+# hold with every time this much further from its mean.
+_STRETCH = 1.4
+
+
+def make_safe(judge: Judge, cooling: Cooling) -> None:
+    evaluator, problem = judge.evaluator, judge.problem
+    count = max(min(2 * evaluator.bar.replications, _WORK // judge.work), 200)
+    if len(evaluator.required):
+        count = max(count, min(math.ceil(30 / (1 - evaluator.required.max() + 1e-6)), 10**5))
+    for attempt in range(_ATTEMPTS):
+        seeds = judge.seeds(max(int(min(count, evaluator.budget_left / 4)), 2))
+        plan = cooling.chains.best.plan
+        values = judge.run(plan, seeds)
+        tally = problem.tally(values)
+        safe = not _tighten(judge, cooling, seeds, values)
+        passes = evaluator.bar.should_pass(problem, tally, problem.clauses(NO_DECISIONS, tally))
+        if attempt == 0:  # Earlier offers rest on fewer draws.
+            evaluator.shortlist.clear()
+        evaluator.offer_tally(problem.keys.encode(plan), tally, safe and passes)
+        if safe and passes:
+            return
+        cooling.chains.gather(2)
+        cooling.quench(_MENDING, 0.2, offer=False)
+
+
+def _tighten(judge: Judge, cooling: Cooling, seeds: Seeds, values: Floats) -> bool:
+    """Returns whether any rule needed it."""
+    checks, bar, best = judge.problem.checks, judge.evaluator.bar, cooling.chains.best
+    assert checks
+    count, tightened = checks.clause_count, False
+    aim = bar.needed(judge.problem, len(seeds), spare=2)
+    each = checks.each_margin(NO_DECISIONS, values.T)
+    passing = checks.safe_margins(NO_DECISIONS, values.T, bar.deviations(len(seeds)), aim).margins
+    without_slack = np.flatnonzero(each[:count].max(axis=1, initial=-np.inf) == 0).tolist()
+    if without_slack:
+        strained = checks.each_margin(NO_DECISIONS, judge.run(best.plan, seeds, _STRETCH).T)
+    for k, margins in enumerate(each):
+        if k in without_slack:
+            if strained[k].min() < 0:
+                judge.guard(k, seeds[strained[k].argmin()], _STRETCH)
+                tightened = True
+        elif passing[k] < -1e-9 * judge.rules["scale"][k]:
+            tightened = True
+            if k < count:
+                judge.rules["reserve"][k] += -passing[k] + margins.std() / math.sqrt(len(seeds))
+            else:
+                allowed = int(0.8 * (1 - min(aim[k - count], 1)) * len(seeds))
+                judge.guard(k, seeds[margins.argsort(kind="stable")[allowed]], 1)
+    return tightened

@@ -1,0 +1,1 @@
+"""Jobs, heat and energy: items as discrete events, temperatures as differential equations."""
