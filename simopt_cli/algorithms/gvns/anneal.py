@@ -27,7 +27,7 @@ class Walk(NamedTuple):
 
 
 class Climate(NamedTuple):
-    temperature: float
+    temperatures: Floats  # of the moves
     penalty: float  # for a unit of violation
     tidiness: float  # for each tick of a release or a set-up, to settle ties
     shares: Floats  # of the moves, cumulative
@@ -51,7 +51,7 @@ def anneal(
             if not _propose(move, frame, walk):
                 idle += 1
                 continue
-            allowance = -climate.temperature * math.log(roll(walk.dice))
+            allowance = -climate.temperatures[move] * math.log(roll(walk.dice))
         verdict = walk.verdicts[NEW]
         beyond = allowance + cost - walk.verdicts[NOW, OBJECTIVE]
         whole = merit.judge(shop, goal, walk.plans[NEW], rival, beyond, verdict)

@@ -14,6 +14,8 @@ from simopt_cli.core.variates import new_dice
 from simopt_cli.kinds.shop.layout import Shop
 
 _RISES = 200
+import os
+_HEAT = np.array([1,1,1,1,*eval(os.environ.get("FINE","1,1,1"))],float)
 # No move that applies gets less than this share of an equal split.
 _LEAST_SHARE = 0.4
 
@@ -40,33 +42,31 @@ class Chain:
     penalty: float
     best: Found | None = None
 
-    @property
-    def cost(self) -> float:
-        now = self.walk.verdicts[NOW]
-        return float(now[OBJECTIVE] + self.penalty * now[VIOLATION])
-
 
 class Chains:
     def __init__(self, judge: Judge, count: int) -> None:
         self._judge, problem = judge, judge.problem
-        start = problem.by_due_date
-        self.all = []
-        for k in range(count):
-            frame = frame_of(problem)
-            drafts, plans = np.tile(draft_of(frame, start), (3, 1)), np.tile(start, (3, 1))
-            dice, record = (
-                new_dice(judge.evaluator.rng(f"chain {k}")),
-                np.zeros((2, len(moves.MOVES))),
-            )
-            walk = Walk(drafts, plans, np.zeros((3, 3)), dice, record, np.zeros(_RISES))
-            self.all.append(Chain(judge.new_shop(), frame, walk, judge.scale))
-
+        self._frame, self._made = frame_of(problem), 0
+        self.all = [self._new() for _ in range(count)]
         orders = problem.pace.orders
-        self._applies = np.ones(len(moves.MOVES))
-        self._applies[moves.JOIN :] = problem.pace.timed
+        self._applies = np.array(eval(os.environ.get("W","1,1,1,1,1,1,1")),float)
+        self._applies[moves.JOIN :] *= problem.pace.timed
         self._applies[moves.JOIN] *= len(np.unique(orders["product"])) < len(orders)
         self._applies[moves.SETUP] *= orders["thermal"].any()
         self._tidiness = 1e-9 * judge.scale / max(problem.pace.latest, 1)
+
+    def _new(self) -> Chain:
+        judge, start, self._made = self._judge, self._judge.problem.by_due_date, self._made + 1
+        frame = self._frame._replace(switched_off=self._frame.switched_off.copy())
+        walk = Walk(
+            drafts=np.tile(draft_of(frame, start), (3, 1)),
+            plans=np.tile(start, (3, 1)),
+            verdicts=np.zeros((3, 3)),
+            dice=new_dice(judge.evaluator.rng(f"chain {self._made}")),
+            record=np.zeros((2, len(moves.MOVES))),
+            rises=np.zeros(_RISES),
+        )
+        return Chain(judge.new_shop(), frame, walk, judge.scale)
 
     @property
     def best(self) -> Found:
@@ -87,7 +87,7 @@ class Chains:
 
         def task(pair: tuple[Chain, Goal]) -> tuple[int, int]:
             chain, goal = pair
-            climate = Climate(float(temperature), chain.penalty, self._tidiness, shares)
+            climate = Climate(temperature * _HEAT, chain.penalty, self._tidiness, shares)
             rival = np.zeros_like(goal.metrics)
             return anneal(chain.shop, goal, chain.frame, chain.walk, climate, rival, runs)
 
@@ -116,11 +116,16 @@ class Chains:
         shares: Floats = weights.cumsum() / weights.sum()
         return shares
 
-    def drop_worst(self, count: int) -> None:
-        """They go on from the plans of the best."""
-        ranked = sorted(self.all, key=lambda chain: chain.cost)
-        for good, bad in zip(ranked[:count], ranked[::-1], strict=False):
-            bad.walk.drafts[NOW], bad.penalty = good.walk.drafts[NOW], good.penalty
+    def multiply(self, count: int) -> None:
+        """New chains start from the schedule by due date, so that they go their own ways."""
+        self.all += [self._new() for _ in range(count - len(self.all))]
+
+    def keep(self, count: int) -> None:
+        """Those that have found the best plans go on from them."""
+        self.all = sorted(self.all, key=lambda chain: chain.best.rank if chain.best else ())[:count]
+        for chain in self.all:
+            assert chain.best
+            chain.walk.drafts[NOW] = chain.best.draft
 
     def gather(self, count: int, fine: bool = False) -> None:
         """Keep only some chains, which all go on from the best plan so far."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from simopt_cli.core import variates
 from simopt_cli.core.arrays import Ints, Records
-from simopt_cli.kinds.shop import layout
+from simopt_cli.kinds.shop import agenda, layout
 from simopt_cli.kinds.shop.building import coupling_times, heats, zone_temperature
 from simopt_cli.kinds.shop.layout import Shop
 from simopt_cli.kinds.shop.parts import (
@@ -66,7 +66,7 @@ class Plant:
     @cached_property
     def fine_step(self) -> int:
         """For figures that are reported."""
-        return self.step(MINUTE if self.model.zones else QUARTER, 0.01)
+        return self.step(3 * MINUTE if self.model.zones else QUARTER, 0.01)
 
     def coarse_step(self, with_peak: bool) -> int:
         """For a search."""
@@ -93,7 +93,7 @@ class Plant:
             items=items,
             outcomes=np.zeros(orders, layout.OUTCOME),
             carriers=np.zeros(len(self.model.carriers), layout.CARRIER),
-            agenda=np.zeros(2 << (len(stations) - 1).bit_length(), np.int64),
+            agenda=agenda.new(len(stations)),
             trace=np.zeros((0, 0)),
         )
 

@@ -24,7 +24,8 @@ def serve(shop: Shop, times: Ints, s: int, now: int) -> None:
         i = station.working
         station.working, shop.run[0].last = shop.items[i].next, now
         _pass_on(shop, times, i, now)
-    _admit(shop, times, s, now)
+    if station.waiting or not station.plain:
+        _admit(shop, times, s, now)
     _schedule(shop, s)
 
 
@@ -66,6 +67,10 @@ def _pass_on(shop: Shop, times: Ints, i: int, now: int) -> None:
     station = shop.stations[s]
     if station.waiting < station.buffer:
         _leave(shop, item, now)
+        if station.plain and station.inside < station.slots and not station.waiting:
+            _enter(shop, times, station, i, now)
+            _schedule(shop, s)
+            return
         enqueue(shop, station, i, now)
     else:
         item.next = 0
@@ -74,7 +79,7 @@ def _pass_on(shop: Shop, times: Ints, i: int, now: int) -> None:
         else:
             station.blocked = i
         station.blocked_end = i
-    if station.inside < station.slots or not station.plain:
+    if not station.plain:
         _admit(shop, times, s, now)
         _schedule(shop, s)
 
