@@ -44,7 +44,9 @@ class SimpyShop:
         lengths = np.minimum(series.lengths // MINUTE, self.horizon)
         by_minute = np.repeat(series.values, lengths, axis=0)[: self.horizon]
         self.outdoors = by_minute[:, 0].tolist()
-        self.prices = {c: by_minute[:, 1 + 2 * k].tolist() for k, c in enumerate(self.model.carriers)}
+        self.prices = {
+            c: by_minute[:, 1 + 2 * k].tolist() for k, c in enumerate(self.model.carriers)
+        }
         zones = self.model.zones.items()
         self.walls = [(a, b, wall) for a, zone in zones for b, wall in zone.walls.items()]
 

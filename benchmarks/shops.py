@@ -30,7 +30,7 @@ def taillard(jobs: int, machines: int, seed: int) -> dict[str, Any]:
             seed = 16807 * seed % (2**31 - 1)
             route[f"m{m}"] = 1 + 99 * seed // (2**31 - 1)
     return {
-        **{"simopt": 1, "kind": "shop", "minimize": "makespan"},
+        "simopt": 1, "kind": "shop", "minimize": "makespan",
         "stations": {f"m{m}": {} for m in range(1, machines + 1)},
         "products": {name: {"route": route} for name, route in routes.items()},
         "orders": [{"product": name, "quantity": 1} for name in routes],

@@ -8,15 +8,16 @@ from simopt_cli.algorithms.gvns import moves
 from simopt_cli.algorithms.gvns.anneal import BEST, GAINED, NOW, TRIED, Climate, Walk, anneal
 from simopt_cli.algorithms.gvns.draft import Frame, draft_of, frame_of
 from simopt_cli.algorithms.gvns.judge import Judge
-from simopt_cli.algorithms.gvns.merit import OBJECTIVE, VIOLATION, Goal
+from simopt_cli.algorithms.gvns.merit import VIOLATION, Goal
 from simopt_cli.core.arrays import Floats, Records
 from simopt_cli.core.variates import new_dice
 from simopt_cli.kinds.shop.layout import Shop
 
 _RISES = 200
-import os
-_HEAT = np.array([1,1,1,1,*eval(os.environ.get("FINE","1,1,1"))],float)
-# No move that applies gets less than this share of an equal split.
+# For each move: its weight before any gains are known, and its share of the temperature. Fine
+# changes of times run colder, or their jitter would hide which of two sequences is the better.
+_WEIGHTS, _HEAT = np.array([(4, 1), (3, 1), (1.5, 1), (0.7, 1), (2, 1), (0.6, 0.3), (0.6, 0.3)]).T
+# A move that gains nothing keeps this part of its weight.
 _LEAST_SHARE = 0.4
 
 
@@ -49,7 +50,7 @@ class Chains:
         self._frame, self._made = frame_of(problem), 0
         self.all = [self._new() for _ in range(count)]
         orders = problem.pace.orders
-        self._applies = np.array(eval(os.environ.get("W","1,1,1,1,1,1,1")),float)
+        self._applies = _WEIGHTS.copy()
         self._applies[moves.JOIN :] *= problem.pace.timed
         self._applies[moves.JOIN] *= len(np.unique(orders["product"])) < len(orders)
         self._applies[moves.SETUP] *= orders["thermal"].any()

@@ -173,7 +173,7 @@ def _place(frame: Frame, draft: Records, first: int, end: int) -> None:
         start += frame.orders[draft[p].order].width
 
 
-@inlined
+@kernel
 def write(frame: Frame, draft: Records, plan: Records) -> bool:
     """The kernel's entries for a settled draft. Returns whether they differ from those there."""
     for n in range(len(frame.switched_off)):

@@ -11,22 +11,23 @@ import numpy as np
 
 from simopt_cli.algorithms.gvns.cooling import Cooling
 from simopt_cli.algorithms.gvns.judge import Judge
-from simopt_cli.core.arrays import Floats, Seeds
+from simopt_cli.core.arrays import Floats, Records, Seeds
 from simopt_cli.core.expressions.metric_checks import NO_DECISIONS
 
-_ATTEMPTS = 12
+_ATTEMPTS, _MOST_DRAWS = 12, 10**5
 # The most work for the draws of one attempt, and the part of the search's work for mending.
-_WORK, _MENDING = 5 * 10**7, 0.03
+_WORK, _MENDING = 5 * 10**7, 0.06
 # A rule such as `complete` has no margin to keep, and one failure in any run breaks it. It must
 # hold with every time this much further from its mean.
 _STRETCH = 1.4
+_CALMER, _MOST_TIED = np.linspace(0.2, 0.975, 32), 1000
 
 
 def make_safe(judge: Judge, cooling: Cooling) -> None:
     evaluator, problem = judge.evaluator, judge.problem
-    count = max(min(2 * evaluator.bar.replications, _WORK // judge.work), 200)
+    count = max(min(2 * evaluator.bar.replications, _WORK // judge.work, _MOST_DRAWS), 200)
     if len(evaluator.required):
-        count = max(count, min(math.ceil(30 / (1 - evaluator.required.max() + 1e-6)), 10**5))
+        count = max(count, min(math.ceil(30 / (1 - evaluator.required.max() + 1e-6)), _MOST_DRAWS))
     for attempt in range(_ATTEMPTS):
         seeds = judge.seeds(max(int(min(count, evaluator.budget_left / 4)), 2))
         plan = cooling.chains.best.plan
@@ -65,5 +66,23 @@ def _tighten(judge: Judge, cooling: Cooling, seeds: Seeds, values: Floats) -> bo
                 judge.rules["reserve"][k] += -passing[k] + margins.std() / math.sqrt(len(seeds))
             else:
                 allowed = int(0.8 * (1 - min(aim[k - count], 1)) * len(seeds))
-                judge.guard(k, seeds[margins.argsort(kind="stable")[allowed]], 1)
+                judge.guard(k, _nth_worst(judge, best.plan, k, seeds, margins, allowed), 1)
     return tightened
+
+
+def _nth_worst(
+    judge: Judge, plan: Records, rule: int, seeds: Seeds, margins: Floats, n: int
+) -> np.uint64:
+    """A count of late items makes many runs equal. The worse of them fail with less noise too."""
+    assert judge.problem.checks
+    margin = np.sort(margins)[n]
+    tied, above = seeds[margins == margin], int((margins < margin).sum())
+    some, failures = tied[:_MOST_TIED], 0
+    if len(tied) == 1 or margin >= 0:
+        return np.uint64(tied[0])
+    for stretch in _CALMER:
+        values = judge.run(plan, some, stretch)
+        failures += judge.problem.checks.each_margin(NO_DECISIONS, values.T)[rule] < 0
+    return np.uint64(
+        some[np.argsort(-failures, kind="stable")[(n - above) * len(some) // len(tied)]]
+    )

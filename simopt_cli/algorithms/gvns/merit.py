@@ -71,7 +71,7 @@ def _violation(goal: Goal, size: int) -> float:
             elif r < len(goal.times):
                 violation += _short(margin) if goal.guarded[r - size] == k else 0.0
             elif rule.chance:
-                violation += _beyond_misses(goal.margins[k, :size], int(rule.misses * size))
+                violation += _beyond_misses(goal.margins[k, :size], _allowed(rule.misses, size))
             else:
                 violation += _short(margin - rule.reserve / rule.scale)
     return violation
@@ -83,6 +83,12 @@ def _mean(goal: Goal, k: int, size: int) -> float:
     for r in range(size):
         total += goal.metrics[r, k]
     return total / size
+
+
+@inlined
+def _allowed(share: float, size: int) -> int:
+    """The misses that a plan at the limit may well have. Guards then close in from this side."""
+    return min(int(share * size + 2 * math.sqrt(share * (1 - share) * size) + 0.5), size - 1)
 
 
 @inlined

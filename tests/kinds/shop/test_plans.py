@@ -78,5 +78,8 @@ def test_late_and_scrapped_items_are_said_plainly():
     said = " ".join(result.notes)
     counts = [int(n) for n in re.findall(r"(\d+) items are (?:scrapped|not finished)", said)]
     assert sum(counts) * 400 == means(result)["deviation"]
-    assert re.search(r"\d+ items are late: \d+ of order", said)
     assert "cut into the safety gap, by 0.7 h" in said
+    rushed = simopt_cli.load("bakery", overrides={"orders.1.due": 1})
+    assert re.search(
+        r"\d+ items are late: \d+ of order 1", " ".join(simopt_cli.simulate(rushed).notes)
+    )

@@ -78,7 +78,9 @@ def test_the_forms_of_a_changeover_agree(load):
 
 def test_constraints_name_stated_numbers(load):
     keys = {"constraints": {"early": {"require": "makespan <= horizon - sum(orders.*.quantity)"}}}
-    model = load(shop({"m": {"time": 1}}, {"p": ["m"]}, [("p", 2), ("p", 3)], horizon="1 d", **keys))
+    model = load(
+        shop({"m": {"time": 1}}, {"p": ["m"]}, [("p", 2), ("p", 3)], horizon="1 d", **keys)
+    )
     early = simopt_cli.simulate(model).constraints["early"]
     assert (early.value, early.limit) == (5, 19)
 
