@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench install clean
+.PHONY: demo test lint bench energy-experiment install clean
 
 demo: install
 	$(BIN)/simopt optimize models/sand-and-cut.yaml --algo ihos
@@ -18,6 +18,9 @@ lint: $(VENV)/.dev
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+energy-experiment: install
+	$(BIN)/python -m benchmarks shop-energy
 
 install: $(VENV)/.installed
 

@@ -3,7 +3,7 @@
 import argparse
 import platform
 
-from benchmarks import flow_kernel, flow_search, steady
+from benchmarks import flow_kernel, flow_search, shop, steady
 from simopt_cli.core.sampler import usable_cores
 
 BENCHMARKS = {
@@ -14,6 +14,11 @@ BENCHMARKS = {
     "flow-large": flow_search.large_floor,
     "steady-seeds": steady.seeds,
     "steady-scaling": steady.scaling,
+    "shop-kernel": shop.against_simpy,
+    "shop-seeds": shop.seeds,
+    "shop-large": shop.large,
+    "shop-taillard": shop.taillard,
+    "shop-energy": shop.energy_experiment,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

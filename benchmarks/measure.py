@@ -53,7 +53,8 @@ class Run(NamedTuple):
     @property
     def cells(self) -> tuple[str, ...]:
         """Under `COLUMNS`."""
-        lowest = min(own.get("probability", 1) for own in self.result["constraints"].values())
+        constraints = self.result["constraints"].values()
+        lowest = min((own.get("probability", 1) for own in constraints), default=1)
         cost = self.result["metrics"]["cost"]["mean"]
         figures = f"{cost:,.6g}", f"{lowest:.4f}", f"{self.seconds:.1f}", f"{self.megabytes:.0f} MB"
         return self.result["status"], *figures

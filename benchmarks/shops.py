@@ -20,6 +20,12 @@ TAILLARD = {
         479340445: 2297, 268827376: 2099, 1958948863: 2326, 918272953: 2223, 555010963: 2291,
         2010851491: 2226, 1519833303: 2273, 1748670931: 2200, 1923497586: 2237, 1829909967: 2178,
     },
+    (50, 10): {
+        1958948863: 2991, 575633267: 2867, 655816003: 2839, 1977864101: 3063, 93805469: 2976,
+    },
+    (50, 20): {
+        1539989115: 3850, 691823909: 3704, 655816003: 3640, 1315102446: 3723, 1949668355: 3611,
+    },
 }  # fmt: skip
 
 
@@ -30,7 +36,9 @@ def taillard(jobs: int, machines: int, seed: int) -> dict[str, Any]:
             seed = 16807 * seed % (2**31 - 1)
             route[f"m{m}"] = 1 + 99 * seed // (2**31 - 1)
     return {
-        "simopt": 1, "kind": "shop", "minimize": "makespan",
+        "simopt": 1,
+        "kind": "shop",
+        "minimize": "makespan",
         "stations": {f"m{m}": {} for m in range(1, machines + 1)},
         "products": {name: {"route": route} for name, route in routes.items()},
         "orders": [{"product": name, "quantity": 1} for name in routes],

@@ -65,7 +65,9 @@ def _verdict(result: Result) -> Text:
     basis = f"{count:,} fresh replications" if count > 1 else "one replication"
     text.append(f"\nFrom {basis}, seed {run['seed']}, in {run['seconds']:.1f} s.", "not bold")
     if result.command == "optimize":
-        effort = counted(plan=run["evaluations"], solve=run["solves"])
+        effort = counted(
+            plan=run["evaluations"], **({"solve": run["solves"]} if run["solves"] else {})
+        )
         text.append(f"\n{run['algorithm']} {_ENDINGS[run['stopped']]} after {effort}.", "not bold")
     return text
 
@@ -79,7 +81,7 @@ def _fitted(table: Table, width: int, title: str = "") -> Iterator[RenderableTyp
     widths = [max(cell_len(_spell(cell)) for cell in column) + 3 for column in columns]
     pieces: list[list[int]] = [[0]]
     for k in range(1, len(columns)):
-        if len(pieces[-1]) > 1 and sum(widths[j] for j in (*pieces[-1], k)) > width:
+        if len(pieces[-1]) > 1 and sum(widths[j] for j in (*pieces[-1], k)) - 3 > width:
             pieces.append([0])
         pieces[-1].append(k)
     for piece in pieces:

@@ -1,5 +1,7 @@
 """Runs the search for a plain flow shop on the workers."""
 
+from functools import partial
+
 import numpy as np
 
 from simopt_cli.algorithms.gvns.insertion import (
@@ -50,9 +52,13 @@ def sequence(judge: Judge, effort: float) -> None:
         # An insertion judges a plan for each place.
         evaluator.ensure_room(6 * _CHAINS * orders + 1)
         limit = int(min((evaluator.budget_left - 1) / (_CHAINS * orders), 3 * each + 6))
-        more = sum(evaluator.map(lambda own, limit=limit: iterate(shop, own, each, limit), chains))
+        more = sum(evaluator.map(partial(_iterate, shop, each, limit), chains))
         evaluator.charge(more * orders, more * orders)
         made += more
+
+
+def _iterate(shop: FlowShop, each: int, limit: int, own: Sequences) -> int:
+    return iterate(shop, own, each, limit)
 
 
 def _start(judge: Judge, shop: FlowShop, number: int) -> Sequences:
@@ -61,7 +67,8 @@ def _start(judge: Judge, shop: FlowShop, number: int) -> Sequences:
     own = Sequences(
         np.zeros((4, orders), np.int64),
         np.zeros(3, np.int64),
-        *np.zeros((2, orders + 1, stations), np.int64),
+        heads=np.zeros((orders + 1, stations), np.int64),
+        tails=np.zeros((orders + 1, stations), np.int64),
         row=np.zeros(stations, np.int64),
         dice=new_dice(evaluator.rng(f"chain {number}")),
     )

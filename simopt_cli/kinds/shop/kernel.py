@@ -1,6 +1,6 @@
 """One run of a shop, from event to event, and its metrics."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from simopt_cli.core import variates
 from simopt_cli.core.arrays import Floats, Ints, Records, Seeds
@@ -150,7 +150,7 @@ def _measure(shop: Shop, jobs: int, metrics: Floats) -> None:
 
 
 @kernel
-def draw_times(shop: Shop, laws: Laws, seed: int, times: Ints) -> None:
+def draw_times(shop: Shop, laws: Laws, seed: Any, times: Ints) -> None:
     """An item's time depends on its order, its number and the station, and never on the plan."""
     run = shop.first_run[0]
     for o in range(len(shop.orders)):

@@ -29,7 +29,8 @@ _Times: TypeAlias = dict[str, RandomDuration | None]
 
 
 def _shape(value: Any) -> str:
-    return label({dict: "mapping", list: "list"}.get(type(value), "single"))
+    shapes: dict[type, str] = {dict: "mapping", list: "list"}
+    return label(shapes.get(type(value), "single"))
 
 
 def _as_route(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -86,8 +87,12 @@ class Plant:
             self.pieces,
             self.series.values,
             self.changeovers,
-            *(array.copy() for array in (run, stations, self.nodes)),
-            *(run, stations, self.nodes),
+            run.copy(),
+            stations.copy(),
+            self.nodes.copy(),
+            first_run=run,
+            first_stations=stations,
+            first_nodes=self.nodes,
             jobs=np.zeros(orders, layout.JOB),
             switches=np.zeros(orders, np.int64),
             items=items,
@@ -114,7 +119,8 @@ class Plant:
         )
 
     def _steps(self) -> tuple[Records, variates.Laws]:
-        model, sources = self.model, []
+        model = self.model
+        sources: list[Any] = []
         places = {name: s for s, name in enumerate(model.stations)}
         steps = np.zeros(sum(len(model.routes[name]) for name in model.ordered), layout.STEP)
         for product in model.ordered:

@@ -11,7 +11,7 @@ from simopt_cli.core.arrays import Floats, Reals, Records
 from simopt_cli.core.expressions.metric_checks import NO_DECISIONS, MetricChecks
 from simopt_cli.core.problem import Clause, Limit, NamedPlan
 from simopt_cli.core.streams import Streams
-from simopt_cli.core.table import Table
+from simopt_cli.core.table import Cell, Table
 from simopt_cli.core.tally import Observations, Tally
 from simopt_cli.kinds.shop import kernel, metrics
 from simopt_cli.kinds.shop.details import Details
@@ -79,7 +79,7 @@ class ShopProblem:
         """The metrics by replication, and the details of all together."""
         values = np.zeros((len(seeds), len(self.metrics)))
         shapes = (entries, 7), (entries, 2), (shop.stations, 3), (shop.nodes, 4), (shop.carriers, 3)
-        sums = kernel.Sums(*(np.zeros((len(rows), n)) for rows, n in shapes), np.zeros(1))
+        sums = kernel.Sums._make([*(np.zeros((len(rows), n)) for rows, n in shapes), np.zeros(1)])
         times = np.zeros(self.model.operations * self.noisy, np.int64)
         kernel.replicate(shop, entries, self.plant.laws, seeds, times, values, sums)
         return values, sums
@@ -103,7 +103,7 @@ class ShopProblem:
         if len(self.plant.pieces) == 1 and self.model.start is None:
             return table
         read = self.model.clock.reading
-        rows = [
+        rows: list[tuple[Cell, ...]] = [
             tuple(read(cell * unit) if isinstance(cell, float) else cell for cell in row)
             for row in table.rows
         ]

@@ -16,7 +16,7 @@ WEEK = 7 * DAY
 SAME = 36
 # A time and a station's number share one 64-bit key. That leaves 71 years.
 STATION_BITS = 12
-NEVER = 2 ** (63 - STATION_BITS) - 1
+NEVER: int = 2 ** (63 - STATION_BITS) - 1
 OPEN_END = NEVER - 1  # the horizon of a model that has none
 LONGEST = 50 * 365 * DAY
 
