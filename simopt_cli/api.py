@@ -39,6 +39,7 @@ def simulate(
     model: LoadedModel | FileName,
     plan: FileName | Mapping[str, Any] | None = None,
     *,
+    row: int | None = None,
     replications: int | None = None,
     confidence: float = 0.99,
     seed: int = 0,
@@ -46,14 +47,20 @@ def simulate(
     on_progress: OnProgress = ignore,
     interrupt: threading.Event | None = None,
 ) -> Result:
-    """Run a plan, given as a file or as data. Without one, run the kind's obvious plan."""
+    """Run a plan, given as a file or as data. Without one, run the kind's obvious plan.
+
+    `row` takes a member of a front, counted from 1.
+    """
+    _require_count("row", row)
+    if row is not None and plan is None:
+        raise InputError("a row needs a plan file to take it from, such as front.csv.")
     _require_count("replications", replications, MOST_REPLICATIONS)
     if not 0.5 <= confidence < 1:
         raise InputError(f"confidence must be at least 0.5 and below 1, not {confidence:g}.")
     context = _context(seed, workers, on_progress, interrupt, Clock())
     loaded = _loaded(model)
     with loaded.locating_flaws():
-        return simulate_job.simulate(loaded, plan, replications, confidence, context)
+        return simulate_job.simulate(loaded, plan, row, replications, confidence, context)
 
 
 def optimize(

@@ -32,6 +32,21 @@ def steady(controls=None, **keys):
     return {"simopt": 1, "kind": "steady", "controls": controls or {}, **keys}
 
 
+def line(stations, arrivals="saturated", horizon=1000, **keys):
+    """A station may be given as its time alone, and the stations as a list."""
+    if isinstance(stations, list):
+        stations = {f"m{k}": own for k, own in enumerate(stations, 1)}
+    stations = {
+        n: s if isinstance(s, dict) and "time" in s else {"time": s} for n, s in stations.items()
+    }
+    head = {"simopt": 1, "kind": "line", "arrivals": arrivals, "horizon": horizon}
+    return {**head, "stations": stations, **keys}
+
+
+def exponential(mean):
+    return {"dist": "exponential", "mean": mean}
+
+
 def shop(stations, products, orders, **keys):
     """A product may be given as its route alone, and an order as its product and quantity."""
     products = {

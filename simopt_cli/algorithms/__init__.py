@@ -2,7 +2,8 @@
 
 from simopt_cli.algorithms.gvns import GVNS
 from simopt_cli.algorithms.ihos import IHOS
+from simopt_cli.algorithms.pareto import PARETO
 from simopt_cli.algorithms.soda import SODA
 from simopt_cli.core.algorithm import Algorithm
 
-ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS, "soda": SODA, "gvns": GVNS}
+ALGORITHMS: dict[str, Algorithm] = {"ihos": IHOS, "soda": SODA, "gvns": GVNS, "pareto": PARETO}

@@ -21,8 +21,12 @@ def simulate(
         typer.Option(
             metavar="FILE",
             help="A plan.csv, a result.json, or a plan in JSON or YAML.",
-            show_default="the noise-free optimum",
+            show_default="the kind's obvious plan",
         ),
+    ] = None,
+    row: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Which plan of a front.csv, or of a result's front."),
     ] = None,
     replications: Annotated[
         int | None,
@@ -55,6 +59,7 @@ def simulate(
             result = api.simulate(
                 loaded,
                 plan,
+                row=row,
                 replications=replications,
                 confidence=confidence,
                 seed=seed,

@@ -23,3 +23,9 @@ def aligned(shape: tuple[int, ...], real: DTypeLike) -> Reals:
     memory = np.zeros(size + 256, np.uint8)
     start = -memory.ctypes.data % 128
     return memory[start : start + size].view(real).reshape(shape)
+
+
+def record(indices: str = "", ints: str = "", floats: str = "") -> np.dtype[np.void]:
+    """A structured type, from the names of its fields."""
+    kinds = (("i8", ints), ("f8", floats), ("u4", indices))
+    return np.dtype([(name, kind) for kind, names in kinds for name in names.split()], align=True)

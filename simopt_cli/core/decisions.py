@@ -72,6 +72,10 @@ class Decisions:
     def movable(self) -> Bools:
         return self.high > self.low
 
+    @property
+    def middle(self) -> Floats:
+        return self.nearest((self.low + self.high) / 2)
+
     def nearest(self, plan: Floats) -> Floats:
         """The allowed plan that is closest to a vector, or to each of some rows."""
         off = self.may_be_off & (plan < self.low / 2)

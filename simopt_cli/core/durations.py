@@ -26,7 +26,7 @@ _SPELLINGS = {
 }
 _TERM = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\W\d]+)\.?\s*")
 # The parameters of a distribution that have the unit of what is drawn.
-_IN_TIME = ("mean", "sd", "low", "high", "mode", "scale")
+IN_TIME = ("mean", "sd", "low", "high", "mode", "scale")
 
 
 class Timing(NamedTuple):
@@ -61,13 +61,13 @@ def _is_number(text: str) -> bool:
     return re.fullmatch(r"\s*[-+]?[\d.]+[eE][-+]?\d+\s*", text) is not None
 
 
-def _unit(info: ValidationInfo) -> str:
+def unit_of(info: ValidationInfo) -> str:
     assert isinstance(info.context, Timing)
     return info.context.unit
 
 
 def in_time_unit(value: Any, info: ValidationInfo) -> float:
-    return as_duration(value, _unit(info))
+    return as_duration(value, unit_of(info))
 
 
 def without_units(value: Any, unit: str) -> Any:
@@ -77,7 +77,7 @@ def without_units(value: Any, unit: str) -> Any:
     plain = dict(value)
     for key, given in value.items():
         try:
-            if key in _IN_TIME and isinstance(given, str):
+            if key in IN_TIME and isinstance(given, str):
                 plain[key] = as_duration(given, unit)
             elif key == "values" and isinstance(given, list):
                 plain[key] = [as_duration(one, unit) for one in given]
@@ -89,5 +89,5 @@ def without_units(value: Any, unit: str) -> Any:
 Duration: TypeAlias = Annotated[float, Field(ge=0), BeforeValidator(in_time_unit)]
 PositiveDuration: TypeAlias = Annotated[float, Field(gt=0), BeforeValidator(in_time_unit)]
 RandomDuration: TypeAlias = Annotated[
-    Amount, BeforeValidator(lambda value, info: without_units(value, _unit(info)))
+    Amount, BeforeValidator(lambda value, info: without_units(value, unit_of(info)))
 ]

@@ -15,6 +15,7 @@ import numpy as np
 from simopt_cli.core.arrays import Floats, Reals, aligned
 from simopt_cli.core.bar import Bar
 from simopt_cli.core.clock import Clock
+from simopt_cli.core.fronts import Front
 from simopt_cli.core.problem import Clause, Limit
 from simopt_cli.core.progress import OnProgress, Progress, ignore
 from simopt_cli.core.sampler import Sampler
@@ -59,6 +60,13 @@ class Milestone(NamedTuple):
     candidate: Candidate
 
 
+class FrontMilestone(NamedTuple):
+    seconds: float
+    evaluations: int
+    replications: int
+    front: Front
+
+
 class Evaluator:
     def __init__(
         self,
@@ -73,9 +81,12 @@ class Evaluator:
         self.required = requirements(self.problem)
         self.shortlist = Shortlist()
         self.history: list[Milestone] = []
+        self.fronts: list[FrontMilestone] = []
         self.evaluations = self.replications = self.solves = 0
         self.stopped: Stopped = "converged"
         self._sampler = sampler
+        self._signs: Floats = np.array([own.sign for own in self.problem.objectives], float)
+        self._columns = [self.problem.metrics.index(own.metric) for own in self.problem.objectives]
         self._deadline = deadline or Deadline()
         self._budget = math.inf if budget is None else budget
         self._on_progress = on_progress
@@ -202,10 +213,12 @@ class Evaluator:
 
     # Findings
 
+    def objectives(self, tally: Tally) -> Floats:
+        """A tally's mean objectives, signed so that less is better."""
+        return self._signs * tally.mean[self._columns]
+
     def objective(self, tally: Tally) -> float:
-        """A tally's mean objective, signed so that less is better."""
-        objective = self.problem.objectives[0]
-        return objective.sign * float(tally.mean[self.problem.metrics.index(objective.metric)])
+        return float(self.objectives(tally)[0])
 
     def offer(
         self,
@@ -217,7 +230,7 @@ class Evaluator:
     ) -> None:
         """Put a plan before the final check, or revise an earlier offer of it."""
         surplus = np.concatenate([probability - self.required, surpluses(clauses)])
-        before = self.shortlist.best
+        before = self.history[-1].candidate if self.history else None
         self.shortlist.put(Candidate(plan.copy(), objective, surplus, accepted))
         best = self.shortlist.best
         if best is not None and (before is None or not np.array_equal(best.plan, before.plan)):
@@ -232,9 +245,15 @@ class Evaluator:
             accepted = self.bar.should_pass(self.problem, tally, clauses)
         self.offer(plan, self.objective(tally), tally.probability, clauses, accepted)
 
+    def offer_front(self, front: Front) -> None:
+        """With several objectives: plans that should all pass, in place of the last such offer."""
+        if not self.fronts or not all(map(np.array_equal, front, self.fronts[-1].front)):
+            seconds = self._deadline.clock.seconds
+            self.fronts.append(FrontMilestone(seconds, self.evaluations, self.replications, front))
+
     def report(self, stage: str, done: float) -> None:
         """Say how far the search is."""
         self._stage, self._done, best = stage, done, self.shortlist.best
-        sign = self.problem.objectives[0].sign
-        value = sign * best.objective if best and best.accepted else None
+        first, *others = self.problem.objectives
+        value = first.sign * best.objective if best and best.accepted and not others else None
         self._on_progress(Progress(stage, done, value))

@@ -47,7 +47,7 @@ def as_number(value: Any) -> float:
     return float(value)
 
 
-def _as_whole(value: Any) -> int:
+def as_whole(value: Any) -> int:
     number = as_number(value)
     if not number.is_integer():
         raise ValueError(f"expected a whole number, found {number:g}.")
@@ -87,8 +87,8 @@ def as_text(value: Any) -> Any:
 Number: TypeAlias = Annotated[float, BeforeValidator(as_number)]
 NonNegative: TypeAlias = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Positive: TypeAlias = Annotated[float, Field(gt=0), BeforeValidator(as_number)]
-Whole: TypeAlias = Annotated[int, Field(ge=0), BeforeValidator(_as_whole)]
-Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(_as_whole)]
+Whole: TypeAlias = Annotated[int, Field(ge=0), BeforeValidator(as_whole)]
+Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(as_whole)]
 Probability: TypeAlias = Annotated[float, BeforeValidator(_as_probability)]
 Confidence: TypeAlias = Annotated[float, Field(ge=0.5, lt=1), BeforeValidator(_as_probability)]
 Text: TypeAlias = Annotated[str, BeforeValidator(as_text)]

@@ -39,6 +39,15 @@ class NamedPlans:
 
     def from_table(self, table: Table) -> Floats:
         columns = [name.casefold() for name in table.columns]
+        across: dict[int | None, int] = {}
+        for k, name in enumerate(table.columns):
+            across.setdefault(self._place(name), k)
+        across.pop(None, None)
+        if "decision" not in columns and len(table.rows) == 1 and (across or not self._names):
+            # A row of a front: each decision has a column, and the others hold its figures.
+            return self._read(
+                ((0, table.columns[k]), table.columns[k], table.rows[0][k]) for k in across.values()
+            )
         if columns.count("decision") != 1 or columns.count("value") != 1:
             raise FlawsError([Flaw((), 'expected one column "decision" and one column "value".')])
         names, values = columns.index("decision"), columns.index("value")
@@ -51,10 +60,13 @@ class NamedPlans:
             for k, row in enumerate(table.rows)
         )
 
+    def _place(self, name: str) -> int | None:
+        return self._places.get(name, self._places.get(name.strip().casefold()))
+
     def _read(self, entries: Iterable[tuple[KeyPath, str, Any]]) -> Floats:
         plan, flaws, seen = self._decisions.low.copy(), [], {}
         for path, name, value in entries:
-            k = self._places.get(name, self._places.get(name.strip().casefold()))
+            k = self._place(name)
             if k is None:
                 flaws.append(Flaw(path, f'no decision "{name}". {suggest(name, self._names)}'))
                 continue

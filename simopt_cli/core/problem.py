@@ -3,7 +3,7 @@
 A plan is a flat vector of numbers. Only its kind knows what they mean.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -112,8 +112,20 @@ class Problem(Protocol):
         """Whether replications differ. If not, one of them is the exact answer."""
 
     @property
+    def uncertain(self) -> bool:
+        """Whether noise may decide if a constraint holds."""
+
+    @property
     def size(self) -> int:
         """The cost of a replication, counted in draws. It is at least the numbers drawn."""
+
+    @property
+    def shared_size(self) -> float:
+        """What one more plan costs a search on a replication that is drawn already, in draws."""
+
+    @property
+    def known_margins(self) -> Callable[[Floats], tuple[Floats, Floats]] | None:
+        """For rows of plans: the margins that need no simulation, and their scales."""
 
     @property
     def grain(self) -> int:

@@ -53,6 +53,28 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Member:
+    """A plan with its figures."""
+
+    plan: dict[str, Any]
+    metrics: dict[str, Estimate]
+    constraints: dict[str, ConstraintResult | ConditionResult]
+
+    def to_dict(self) -> dict[str, Any]:
+        constraints = {name: asdict(result) for name, result in self.constraints.items()}
+        for entry in constraints.values():
+            entry |= entry.pop("where", {})
+        metrics = {name: asdict(estimate) for name, estimate in self.metrics.items()}
+        return {"plan": self.plan, "metrics": metrics, "constraints": constraints}
+
+
+@dataclass(frozen=True)
+class Hypervolume:
+    value: float
+    reference: dict[str, float]  # for each objective
+
+
+@dataclass(frozen=True)
 class Result:
     command: str
     status: Status
@@ -68,22 +90,26 @@ class Result:
     overview: Table  # the plan, for the terminal
     digests: dict[str, Table]  # the details, for the terminal
     history: Table | None = None
+    # With several objectives. The fields above then describe the member `compromise`, from 1.
+    front: list[Member] = field(default_factory=list)
+    compromise: int | None = None
+    hypervolume: Hypervolume | None = None
 
     @property
     def interrupted(self) -> bool:
         return self.run.get("stopped") == "interrupted"
 
     def to_dict(self) -> dict[str, Any]:
-        constraints = {name: asdict(result) for name, result in self.constraints.items()}
-        for entry in constraints.values():
-            entry |= entry.pop("where", {})
+        front: dict[str, Any] = {}
+        if self.hypervolume:
+            front = {"compromise": self.compromise, "hypervolume": asdict(self.hypervolume)}
+            front["front"] = [member.to_dict() for member in self.front]
         return {
             "format": RESULT_FORMAT,
             "command": self.command,
             "status": self.status,
-            "plan": self.plan,
-            "metrics": {name: asdict(estimate) for name, estimate in self.metrics.items()},
-            "constraints": constraints,
+            **Member(self.plan, self.metrics, self.constraints).to_dict(),
+            **front,
             "check": asdict(self.check),
             "failures": self.failures,
             "notes": self.notes,

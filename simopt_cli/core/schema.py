@@ -97,9 +97,9 @@ class Schema(BaseModel):
         return f'unknown key "{key}". {suggest(key, _keys(cls))}'
 
 
-def refuse(key: str, message: str) -> ValidationError:
+def refuse(key: str | KeyPath, message: str) -> ValidationError:
     """An error for a validator of a whole mapping to raise about one of its keys."""
-    return _bundle(iter([Flaw((key,), message)]))
+    return _bundle(iter([Flaw((key,) if isinstance(key, str) else key, message)]))
 
 
 def flaws_of(error: ValidationError) -> Iterator[Flaw]:

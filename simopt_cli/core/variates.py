@@ -70,6 +70,12 @@ def seeds(streams: Streams, blocks: range) -> Seeds:
     return np.concatenate([rng.integers(2**64, size=BLOCK, dtype=np.uint64) for rng in generators])
 
 
+def seeds_of(draws: Seeds, replications: range) -> Seeds:
+    if not 0 <= replications.start < replications.stop <= len(draws):
+        raise IndexError(f"the draws do not hold the replications {replications}")
+    return draws[replications.start : replications.stop]
+
+
 @inlined
 def bits_at(key: Any, number: int) -> Any:
     """64 random bits: an output of SplitMix64 (Steele, Lea and Flood, 2014), out of turn."""

@@ -7,30 +7,59 @@ from typing import Any
 
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.errors import Fault, Flaw, FlawsError, InputError, KeyPath
+from simopt_cli.core.fields import as_list, as_mapping
 from simopt_cli.core.problem import PlanFormat
+from simopt_cli.core.table import Table
 from simopt_cli.core.version import RESULT_FORMAT
 from simopt_cli.files.document import Document, Place
-from simopt_cli.files.tables import parse_csv
+from simopt_cli.files.tables import Sheet, parse_csv
 from simopt_cli.files.text import read_text
 from simopt_cli.files.yaml_reader import parse_yaml
 
+# The first column of `front.csv`, and the one that holds a plan which is no flat list of settings.
+MEMBER, WHOLE_PLAN = "row", "plan"
 
-def read_plan(path: Path, plans: PlanFormat) -> Floats:
+
+def read_plan(path: Path, plans: PlanFormat, row: int | None = None) -> Floats:
     source, suffix = str(path), path.suffix.lower()
     text = read_text(path, source)
     first_line = text.lstrip().partition("\n")[0]
     if suffix in (".csv", ".tsv") or (
         suffix not in (".json", ".yaml", ".yml") and not re.search(r"^[{#-]|:", first_line)
     ):
-        sheet = parse_csv(text, source)
-        try:
-            return plans.from_table(sheet.table)
-        except FlawsError as error:
-            raise sheet.error(error.flaws) from None
-    return plan_in(_parse_json(text, source) or parse_yaml(text, source), plans)
+        return _plan_in_sheet(parse_csv(text, source), plans, row)
+    return plan_in(_parse_json(text, source) or parse_yaml(text, source), plans, row)
 
 
-def plan_in(document: Document, plans: PlanFormat) -> Floats:
+def _plan_in_sheet(sheet: Sheet, plans: PlanFormat, row: int | None) -> Floats:
+    columns = [name.casefold() for name in sheet.table.columns]
+    if columns[0] == MEMBER:
+        sheet = _member(sheet, row)
+        if columns[1:2] == [WHOLE_PLAN] and isinstance(text := sheet.table.rows[0][1], str):
+            source = f"{sheet.source}:{sheet.lines[0]}: plan"
+            return plan_in(_parse_json(text, source) or parse_yaml(text, source), plans)
+    elif row is not None:
+        raise sheet.error((Flaw((), f'has no first column "{MEMBER}", so it holds no front.'),))
+    try:
+        return plans.from_table(sheet.table)
+    except FlawsError as error:
+        raise sheet.error(error.flaws) from None
+
+
+def _member(front: Sheet, row: int | None) -> Sheet:
+    """By its number, which stays with it when the sheet is sorted."""
+    rows = front.table.rows
+    places = [k for k, cells in enumerate(rows) if row in (None, cells[0])]
+    if len(places) != 1:
+        message = f"holds {len(rows)} plans. Choose one with --row."
+        if row is not None:
+            message = f"has {len(places) or 'no'} rows with the number {row}."
+        raise front.error((Flaw((), message),))
+    table = Table(front.table.columns, [rows[places[0]]])
+    return Sheet(table, front.source, front.header_line, [front.lines[places[0]]])
+
+
+def plan_in(document: Document, plans: PlanFormat, row: int | None = None) -> Floats:
     """The plan that a document is, or that it holds as a result."""
     data = document.data
     inside: KeyPath = ()
@@ -40,6 +69,11 @@ def plan_in(document: Document, plans: PlanFormat) -> Floats:
             message = f"this result has format {version}. Upgrade simopt-cli to read it."
             raise document.error([Flaw(("format",), message)])
         data, inside = data["plan"], ("plan",)
+    if row is not None:
+        front = as_list(as_mapping(document.data).get("front"))
+        if row > len(front):
+            raise document.error([Flaw((), f"has no row {row}: its front has {len(front)} plans.")])
+        data, inside = as_mapping(front[row - 1]).get("plan"), ("front", row - 1, "plan")
     try:
         return plans.from_data(data)
     except FlawsError as error:

@@ -2,7 +2,13 @@
 
 from simopt_cli.core.model import Model
 from simopt_cli.kinds.flow.schema import FlowModel
+from simopt_cli.kinds.line.schema import LineModel
 from simopt_cli.kinds.shop.schema import ShopModel
 from simopt_cli.kinds.steady.schema import SteadyModel
 
-KINDS: dict[str, type[Model]] = {"flow": FlowModel, "steady": SteadyModel, "shop": ShopModel}
+KINDS: dict[str, type[Model]] = {
+    "flow": FlowModel,
+    "steady": SteadyModel,
+    "shop": ShopModel,
+    "line": LineModel,
+}

@@ -10,6 +10,7 @@ from simopt_cli.core.result import Result
 from simopt_cli.core.table import Table
 from simopt_cli.files.output import write_files
 from simopt_cli.files.tables import format_csv
+from simopt_cli.report.front import front_table
 
 _CONSTRAINT_COLUMNS = (
     *("met", "required", "probability", "lower_bound", "upper_bound"),
@@ -63,6 +64,7 @@ def _tables(result: Result) -> dict[str, Table]:
         "plan": result.plan_table,
         "metrics": Table(("metric", "mean", "low", "high", "sd"), list(metrics)),
         "constraints": Table(("constraint", *_CONSTRAINT_COLUMNS), list(constraints)),
+        **({"front": front_table(result.front)} if result.front else {}),
         **result.details,
         **({"history": result.history} if result.history else {}),
     }

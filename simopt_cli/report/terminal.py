@@ -10,7 +10,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from simopt_cli.core.model import counted
-from simopt_cli.core.result import ConditionResult, Estimate, Result
+from simopt_cli.core.result import ConditionResult, Estimate, Hypervolume, Result
 from simopt_cli.core.table import Cell, Table
 
 _STATUS_STYLES = {"feasible": "bold green", "unproven": "bold yellow", "infeasible": "bold red"}
@@ -33,6 +33,8 @@ def plain(text: str, style: str = "") -> Text:
 
 def summary(result: Result, width: int) -> Iterator[RenderableType]:
     """The verdict comes last, where it stays in sight."""
+    if result.hypervolume:
+        yield from _front(result, result.hypervolume, width)
     yield from _fitted(result.overview, width)
     for name, table in result.digests.items():
         yield from _fitted(table, width, title=name)
@@ -58,6 +60,18 @@ def summary(result: Result, width: int) -> Iterator[RenderableType]:
     yield _verdict(result)
 
 
+def _front(result: Result, volume: Hypervolume, width: int) -> Iterator[RenderableType]:
+    columns = [heading for name in volume.reference for heading in (name, "95% interval")]
+    rows: list[tuple[Cell, ...]] = [
+        (number, *(cell for name in volume.reference for cell in _figures(own.metrics[name])[:2]))
+        for number, own in enumerate(result.front, 1)
+    ]
+    yield from _fitted(Table(("row", *columns), rows), width, title="front")
+    against = ", ".join(f"{name} {value:.6g}" for name, value in volume.reference.items())
+    yield plain(f"The front's hypervolume is {volume.value:.6g}, against {against}.")
+    yield plain(f"Its best compromise is row {result.compromise}:\n")
+
+
 def _verdict(result: Result) -> Text:
     run, count = result.run, result.check.replications
     text = plain(f"{run['model_name']}: ", "bold")
@@ -74,6 +88,8 @@ def _verdict(result: Result) -> Text:
 
 def _fitted(table: Table, width: int, title: str = "") -> Iterator[RenderableType]:
     """A table in as many pieces as the terminal's width needs, each with the first column."""
+    if not table.rows:
+        return
     if len(table.rows) * len(table.columns) > _MOST_CELLS:
         yield plain(f"The {title or 'plan'} table is too large to show here: see the files.\n")
         return

@@ -64,4 +64,11 @@ def choose(loaded: LoadedModel, name: str | None, config: str | os.PathLike[str]
     if (refusal := choice.algorithm.refusal(model)) is not None:
         message = f"{choice.settings.algorithm} cannot serve this model: {refusal} {advice}"
         raise InputError(Fault(message, loaded.document.source))
+    objectives, reference = (
+        [own.metric for own in model.objectives],
+        choice.settings.front.reference,
+    )
+    if reference is not None and reference.keys() != set(objectives):
+        message = f"takes a value for each of the model's objectives: {', '.join(objectives)}."
+        raise InputError(Fault(message, os.fspath(config or ""), path="front.reference"))
     return choice

@@ -31,6 +31,8 @@ _MOST_ATTEMPTS = 6
 _DRAWS = 10**8
 _MISSES = 2000
 _FEWEST = 100
+# The plans of a front may together take this many times the work of one.
+_FRONT_FACTOR = 8
 # After an interrupt, the best plan is checked for this long.
 _BRIEF_SECONDS = 0.3
 
@@ -43,57 +45,69 @@ class Checked(NamedTuple):
     passed_over: NotFiniteError | None = None  # why an earlier attempt had no figures
 
 
-def default_replications(problem: Problem) -> int:
+def default_replications(problem: Problem, plans: int = 1) -> int:
     """A round number that suits the model's size and its most demanding probability."""
     if not problem.noisy:
         return 1
-    count = max(_DRAWS / problem.size, _FEWEST)
+    size = max((problem.size + (plans - 1) * problem.shared_size) / _FRONT_FACTOR, problem.size)
+    count = max(_DRAWS / size, _FEWEST)
     if len(required := requirements(problem)[~certainties(problem)]):
         per_miss = 1 / (1 - max(required.max(), 0.95))
-        affordable = max(5 * _DRAWS / problem.size, _MISSES / 10 * per_miss)
+        affordable = max(5 * _DRAWS / size, _MISSES / 10 * per_miss)
         count = max(count, min(_MISSES * per_miss, affordable))
     count = min(count, 10**7)
     return int(round(count, -math.floor(math.log10(count))))
 
 
-def check_plan(
+def check_plans(
     sampler: Sampler,
-    plan: Floats,
+    plans: list[Floats],
     bar: Bar,
     deadline: Deadline,
     on_progress: OnProgress,
     attempt: int = 1,
     purpose: str = "",
-) -> Checked:
+) -> list[Checked]:
     """One attempt. A deadline cuts it short, which is fair: it does not look at the outcomes."""
     replications = range(bar.replications if sampler.problem.noisy else 1)
     brief = Deadline(deadline.clock, deadline.clock.seconds + _BRIEF_SECONDS)
     stream = purpose or final_check(attempt)
-    for (tally,) in sampler.running_tallies([plan], stream, replications, final=True):
-        on_progress(Progress("final check", tally.count / len(replications)))
+    for tallies in sampler.running_tallies(plans, stream, replications, final=True):
+        on_progress(Progress("final check", tallies[0].count / len(replications)))
         if deadline.seconds_left == 0 and (
             not deadline.interrupt.is_set() or not brief.seconds_left
         ):
             break
-    return Checked(plan, tally, judge(sampler.problem, plan, tally, bar.error_rate), attempt)
+    return [
+        Checked(plan, tally, judge(sampler.problem, plan, tally, bar.error_rate), attempt)
+        for plan, tally in zip(plans, tallies, strict=True)
+    ]
 
 
 def check_shortlist(
-    sampler: Sampler, shortlist: Shortlist, first: Bar, deadline: Deadline, on_progress: OnProgress
+    sampler: Sampler,
+    shortlist: Shortlist,
+    first: Bar,
+    deadline: Deadline,
+    on_progress: OnProgress,
+    made: int = 0,
 ) -> Checked:
     """The first plan that passes, or else the one that came nearest. `first` is attempt 1's bar.
 
-    If no plan has finite figures, this raises the first one's `NotFiniteError`.
+    `made` counts attempts before these. If no plan has finite figures, this raises the first
+    one's `NotFiniteError`.
     """
     verdicts: list[Verdict | None] = []
     failed: list[Checked] = []
     errors: list[NotFiniteError] = []
     for plan, factor in _attempts(sampler.problem, shortlist, verdicts, deadline.interrupt):
-        attempt = len(verdicts) + 1
+        attempt = made + len(verdicts) + 1
         bar = Bar(first.replications * factor, first.error_rate / 2 ** (attempt - 1))
         try:
             # Part of the time that is left stays for later attempts.
-            checked = check_plan(sampler, plan, bar, deadline.share(0.6), on_progress, attempt)
+            (checked,) = check_plans(
+                sampler, [plan], bar, deadline.share(0.6), on_progress, attempt
+            )
         except NotFiniteError as error:
             errors.append(error)
             verdicts.append(None)

@@ -4,7 +4,14 @@ import math
 from typing import Any
 
 from simopt_cli.core.problem import Problem
-from simopt_cli.core.result import Check, ConditionResult, ConstraintResult, Estimate, Result
+from simopt_cli.core.result import (
+    Check,
+    ConditionResult,
+    ConstraintResult,
+    Estimate,
+    Member,
+    Result,
+)
 from simopt_cli.core.statistics import half_width
 from simopt_cli.core.table import Table
 from simopt_cli.core.tally import Tally
@@ -28,14 +35,13 @@ def result_of(
     problem, (plan, tally, verdict, attempt, _) = loaded.problem, checked
     failing = [finding for finding in verdict.findings if not finding.met]
     failing.sort(key=lambda finding: (not finding.refuted, finding.first_failure))
-    tightest = _tightest(verdict.clauses)
+    member, tightest = member_of(problem, checked), _tightest(verdict.clauses)
     return Result(
         command=command,
         status=verdict.status,
-        plan=problem.plans.to_data(plan),
-        metrics=_estimates(problem, tally),
-        constraints={finding.chance.name: _constraint(finding) for finding in verdict.findings}
-        | {name: _condition(finding) for name, finding in tightest.items()},
+        plan=member.plan,
+        metrics=member.metrics,
+        constraints=member.constraints,
         check=Check(tally.count, 1 - verdict.error_rate, attempt),
         failures=[_failure(finding, searched=command == "optimize") for finding in failing]
         + [_broken(finding) for finding in tightest.values() if not finding.met],
@@ -47,6 +53,13 @@ def result_of(
         digests=problem.digests(plan, tally, brief=command != "simulate"),
         history=history,
     )
+
+
+def member_of(problem: Problem, checked: Checked) -> Member:
+    chances = {own.chance.name: _constraint(own) for own in checked.verdict.findings}
+    conditions = {name: _condition(own) for name, own in _tightest(checked.verdict.clauses).items()}
+    plan, metrics = problem.plans.to_data(checked.plan), _estimates(problem, checked.tally)
+    return Member(plan, metrics, chances | conditions)
 
 
 def _estimates(problem: Problem, tally: Tally) -> dict[str, Estimate]:

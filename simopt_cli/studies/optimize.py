@@ -17,6 +17,7 @@ from simopt_cli.studies.configs import Choice
 from simopt_cli.studies.context import Context
 from simopt_cli.studies.final_check import check_shortlist, default_replications
 from simopt_cli.studies.findings import result_of
+from simopt_cli.studies.front_check import check_front, with_front
 from simopt_cli.studies.loading import LoadedModel
 
 # Of a time limit: the most that one attempt of the final check is planned to take, and what is
@@ -36,17 +37,26 @@ def optimize(
     end = math.inf if time_limit is None else time_limit * (1 - _WRITING_SHARE) - _WRITING_SECONDS
     deadline = Deadline(context.clock, end, context.interrupt)
 
+    members = settings.front.size if len(problem.objectives) > 1 else 1
+
     with Sampler(problem, context.seed, context.workers) as sampler:
-        bar, check_seconds = _plan_check(sampler, settings.final_check, deadline)
+        bar, check_seconds = _plan_check(sampler, settings.final_check, members, deadline)
         # The search leaves room for two attempts, and for a machine that slows down.
         search_deadline = Deadline(context.clock, end - 2.5 * check_seconds, context.interrupt)
-        evaluator = Evaluator(sampler, bar, search_deadline, budget, context.on_progress)
+        each = Bar(bar.replications, bar.error_rate / members)
+        evaluator = Evaluator(sampler, each, search_deadline, budget, context.on_progress)
         with suppress(SearchOver):
             algorithm.search(evaluator, settings)
-        checked = check_shortlist(sampler, evaluator.shortlist, bar, deadline, context.on_progress)
+        front = check_front(sampler, evaluator, deadline.share(0.8), context.on_progress)
+        checked = front.compromise or check_shortlist(
+            sampler, evaluator.shortlist, bar, deadline, context.on_progress, bool(front.proposed)
+        )
 
     notes = []
-    if not any(np.array_equal(checked.plan, offered.plan) for offered in evaluator.shortlist):
+    if lost := front.proposed - len(front.passed):
+        notes.append(f"{lost} of the front's {front.proposed} plans failed the final check.")
+    offered = (candidate.plan for candidate in evaluator.shortlist)
+    if not front.passed and not any(np.array_equal(checked.plan, plan) for plan in offered):
         notes.append("The search gave no plan that passes. This one is the fallback.")
     elif checked.attempt > 1 and checked.verdict.status == "feasible":
         notes.append(f"This plan passed at attempt {checked.attempt} of the final check.")
@@ -64,28 +74,33 @@ def optimize(
         "settings": settings.model_dump(mode="json"),
         **context.record(loaded),
     }
-    return result_of("optimize", loaded, checked, notes, run, _history(evaluator))
+    result = result_of("optimize", loaded, checked, notes, run, _history(evaluator))
+    if len(problem.objectives) == 1:
+        return result
+    return with_front(result, evaluator, front.passed or [checked], checked, settings.front)
 
 
-def _plan_check(sampler: Sampler, settings: CheckSettings, deadline: Deadline) -> tuple[Bar, float]:
+def _plan_check(
+    sampler: Sampler, settings: CheckSettings, plans: int, deadline: Deadline
+) -> tuple[Bar, float]:
     """The first attempt's bar, and the seconds that it will take where that matters."""
     problem, seconds = sampler.problem, 0.0
-    count = settings.replications or default_replications(problem)
+    count = settings.replications or default_replications(problem, plans)
     if deadline.at < math.inf:
-        each = _seconds_per_replication(sampler, deadline)
+        each = _seconds_per_replication(sampler, plans, deadline)
         affordable = max(int(_CHECK_SHARE * deadline.seconds_left / each), sampler.chunk)
         count = settings.replications or min(count, affordable)
         seconds = min(count * each, deadline.seconds_left / 4)
     return Bar(count, (1 - settings.confidence) / 2), seconds
 
 
-def _seconds_per_replication(sampler: Sampler, deadline: Deadline) -> float:
+def _seconds_per_replication(sampler: Sampler, plans: int, deadline: Deadline) -> float:
     """Time one chunk for each worker, after one replication that loads the kernel."""
     for count in (1, sampler.chunk * min(sampler.workers, 8) if sampler.problem.noisy else 1):
-        start, plans = deadline.clock.seconds, [sampler.problem.safe_plan()]
+        start, some = deadline.clock.seconds, [sampler.problem.safe_plan()] * min(plans, 8)
         with suppress(NotFiniteError):
-            list(sampler.running_tallies(plans, TIMING, range(count), final=True))
-    return max(deadline.clock.seconds - start, 1e-6) / count
+            list(sampler.running_tallies(some, TIMING, range(count), final=True))
+    return max(deadline.clock.seconds - start, 1e-6) / count * plans / len(some)
 
 
 def _history(evaluator: Evaluator) -> Table:

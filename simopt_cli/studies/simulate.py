@@ -14,7 +14,7 @@ from simopt_cli.core.streams import SIMULATION
 from simopt_cli.files.document import Document
 from simopt_cli.files.plans import plan_in, read_plan
 from simopt_cli.studies.context import Context
-from simopt_cli.studies.final_check import check_plan, default_replications
+from simopt_cli.studies.final_check import check_plans, default_replications
 from simopt_cli.studies.findings import result_of
 from simopt_cli.studies.loading import LoadedModel
 
@@ -22,6 +22,7 @@ from simopt_cli.studies.loading import LoadedModel
 def simulate(
     loaded: LoadedModel,
     given: str | os.PathLike[str] | Mapping[str, Any] | None,
+    row: int | None,
     replications: int | None,
     confidence: float,
     context: Context,
@@ -31,16 +32,18 @@ def simulate(
     if given is None:
         context.on_progress(Progress("finding a plan", 0))
         plan, description = problem.obvious_plan(deadline)
-        notes.append(f"No plan was given, so this is {description}.")
+        notes += [f"No plan was given, so this is {description}."] * bool(description)
     elif isinstance(given, Mapping):
-        plan = plan_in(Document(dict(given), "plan"), problem.plans)
+        plan = plan_in(Document(dict(given), "plan"), problem.plans, row)
     else:
-        plan = read_plan(Path(given), problem.plans)
+        plan = read_plan(Path(given), problem.plans, row)
 
     bar = Bar(replications or default_replications(problem), 1 - confidence)
     with Sampler(problem, context.seed, context.workers) as sampler:
         # These are not the final check's draws, on which `optimize` may have picked this plan.
-        checked = check_plan(sampler, plan, bar, deadline, context.on_progress, purpose=SIMULATION)
+        (checked,) = check_plans(
+            sampler, [plan], bar, deadline, context.on_progress, purpose=SIMULATION
+        )
     run = {
         "algorithm": None,
         "stopped": "interrupted" if context.interrupt.is_set() else "done",

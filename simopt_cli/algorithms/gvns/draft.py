@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simopt_cli.core.arrays import Ints, Records
+from simopt_cli.core.arrays import Ints, Records, record
 from simopt_cli.core.compiled import inlined, kernel
-from simopt_cli.kinds.shop.layout import record
 from simopt_cli.kinds.shop.problem import ShopProblem
 from simopt_cli.kinds.shop.ticks import HOUR, LONGEST, NEVER, OPEN_END
 

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from simopt_cli.core.arrays import Floats, Ints, Records
+from simopt_cli.core.arrays import Floats, Ints, Records, record
 from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.expressions.machine import Code, output_or, run_once
 from simopt_cli.kinds.shop import kernel as shop_kernel
-from simopt_cli.kinds.shop.layout import Shop, record
+from simopt_cli.kinds.shop.layout import Shop
 
 # A constraint's margin should reach `reserve`: at the means, or for a `chance` in all but a share
 # of `misses` of the sample. A shortfall counts in units of its `scale`.

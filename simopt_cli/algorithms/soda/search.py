@@ -11,10 +11,10 @@ from simopt_cli.algorithms.soda.refine import refine
 from simopt_cli.algorithms.soda.settings import SodaSettings
 from simopt_cli.algorithms.soda.smoothing import tightening_units
 from simopt_cli.core.arrays import Floats
+from simopt_cli.core.blas import one_blas_thread
 from simopt_cli.core.errors import NotFiniteError
 from simopt_cli.core.evaluator import Evaluator, SearchOver
 from simopt_cli.kinds.steady.problem import SteadyProblem
-from simopt_cli.kinds.steady.solver.local import one_blas_thread
 from simopt_cli.kinds.steady.solver.starts import Restarts
 from simopt_cli.kinds.steady.solver.task import Point
 from simopt_cli.kinds.steady.twin import Twin

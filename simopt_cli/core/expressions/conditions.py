@@ -155,3 +155,11 @@ def clauses(condition: Condition) -> list[Comparison]:
             part = Comparison(best, best.graph.lift(0))
         found.append(part)
     return found
+
+
+def sides(comparison: Comparison) -> list[Comparison]:
+    """An equality is two one-sided claims, each with a bound of its own."""
+    if not comparison.equality:
+        return [comparison]
+    large, small = comparison.large, comparison.small
+    return [Comparison(large, small), Comparison(small, large)]

@@ -8,7 +8,8 @@ import numpy as np
 from simopt_cli.core.arrays import Floats
 from simopt_cli.core.expressions.conditions import fold, holds, one_sided
 from simopt_cli.core.expressions.failures import not_finite
-from simopt_cli.core.expressions.metric_rules import MetricRules
+from simopt_cli.core.expressions.known import known_margins
+from simopt_cli.core.expressions.metric_rules import MetricRules, MetricScope
 from simopt_cli.core.expressions.operations import Op
 from simopt_cli.core.expressions.program import NO_DRAWS, Outputs, Program
 from simopt_cli.core.problem import Chance, Clause
@@ -44,10 +45,12 @@ class MetricChecks:
         self._each_margin = Program(margins, decisions, metrics)
         self._figures = Program(figures, [*decisions, *metrics])
         self.margins = Program(margins, [*decisions, *metrics])
+        known = [c for _, c in rules.on_means if not c.margin.random]
+        self.known_margins = known_margins(known, decisions)
 
     def extend(self, tally: Tally, decisions: Floats, values: Floats) -> Tally:
         """Add to a tally what the constraints need, from `values[metric, replication]`."""
-        met = self._run(self._met, decisions, values).mean * tally.count
+        met = run_on_metrics(self._met, self._rules, decisions, values).mean * tally.count
         centred = values - tally.mean[:, None]
         products = np.einsum("ir,jr->ij", centred, centred)
         return replace(tally, met=np.append(tally.met, met.round().astype(int)), products=products)
@@ -55,7 +58,9 @@ class MetricChecks:
     def clauses(self, decisions: Floats, tally: Tally) -> list[Clause]:
         """Standard errors come from the delta method, which is exact for linear constraints."""
         assert tally.products is not None
-        figures = self._run(self._figures, np.append(decisions, tally.mean)).mean.reshape(-1, 4)
+        figures = run_on_metrics(
+            self._figures, self._rules, np.append(decisions, tally.mean)
+        ).mean.reshape(-1, 4)
         slopes = self.tangents(decisions, tally.mean).along_metrics[: self.clause_count]
         variances = np.einsum("ki,ij,kj->k", slopes, tally.products, slopes)
         errors = np.sqrt(np.maximum(variances, 0) / (tally.count * max(tally.count - 1, 1)))
@@ -92,13 +97,21 @@ class MetricChecks:
         kept = self._each_margin.run(decisions, draws, range(values.shape[1]), keep=True).kept
         return np.nan_to_num(kept)
 
-    def _run(self, program: Program, given: Floats, values: Floats | None = None) -> Outputs:
-        draws = NO_DRAWS if values is None else np.ascontiguousarray(values)[None]
-        outputs = program.run(given, draws, range(draws.shape[2]))
-        if outputs.failure is not None:
-            node, reason = program.explain(given, draws, outputs.failure)
-            numbers = given if values is None else np.append(given, values[:, outputs.failure])
-            names = [*self._rules.decisions.items(), *self._rules.metrics.items()]
-            known = {n: (name, x) for (name, n), x in zip(names, numbers.tolist(), strict=True)}
-            raise not_finite(node, reason, known, values is not None)
-        return outputs
+
+def run_on_metrics(
+    program: Program,
+    scope: MetricScope,
+    given: Floats,
+    values: Floats | None = None,
+    keep: bool = False,
+) -> Outputs:
+    """On decisions and `values[metric, replication]`, or on decisions and means in one vector."""
+    draws = NO_DRAWS if values is None else np.ascontiguousarray(values)[None]
+    outputs = program.run(given, draws, range(draws.shape[2]), keep)
+    if outputs.failure is not None:
+        node, reason = program.explain(given, draws, outputs.failure)
+        numbers = given if values is None else np.append(given, values[:, outputs.failure])
+        names = [*scope.decisions.items(), *scope.metrics.items()]
+        known = {n: (name, x) for (name, n), x in zip(names, numbers.tolist(), strict=True)}
+        raise not_finite(node, reason, known, values is not None)
+    return outputs

@@ -3,13 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from simopt_cli.core.errors import Flaw, suggest
-from simopt_cli.core.expressions.conditions import Comparison, Condition, clauses, holds, take_apart
+from simopt_cli.core.errors import Flaw, KeyPath, suggest
+from simopt_cli.core.expressions.conditions import (
+    Comparison,
+    Condition,
+    clauses,
+    holds,
+    sides,
+    take_apart,
+)
 from simopt_cli.core.expressions.field import Constraint, try_expression
 from simopt_cli.core.expressions.graph import Graph, Node, Origin, ancestry
 from simopt_cli.core.expressions.lowering import CONSTANTS, lower, matches
 from simopt_cli.core.expressions.operations import Op
-from simopt_cli.core.expressions.syntax import DRAWS
+from simopt_cli.core.expressions.syntax import DRAWS, Expression
 from simopt_cli.core.fields import as_mapping
 
 
@@ -22,32 +29,61 @@ class Vocabulary(NamedTuple):
 
     def flaws(self, constraints: Any) -> Iterator[Flaw]:
         """In raw data, whatever cannot be found."""
-        summable = [*self.numbers, *self.decisions]
-        known = [*self.metrics, *summable, *CONSTANTS]
         for name, keys in as_mapping(constraints).items():
-            if (expression := try_expression(as_mapping(keys).get("require"))) is None:
-                continue
-            path = ("constraints", name, "require")
-            for word in expression.mentions("name"):
-                if word not in known:
-                    yield Flaw(path, f'no name "{word}". {suggest(word, known)}')
-            for pattern in expression.mentions("pattern"):
-                if not matches(pattern, summable):
-                    yield Flaw(path, f'no decision or stated number matches "{pattern}".')
-            for family in DRAWS.keys() & expression.mentions("apply"):
-                yield Flaw(path, f"{family}() draws at random, which only a steady model allows.")
+            yield from self.unknown(
+                ("constraints", name, "require"), as_mapping(keys).get("require")
+            )
+
+    def unknown(self, path: KeyPath, formula: Any) -> Iterator[Flaw]:
+        if (expression := try_expression(formula)) is None:
+            return
+        summable = [*self.numbers, *self.decisions]
+        known = dict.fromkeys([*self.metrics, *summable, *CONSTANTS])
+        for word in expression.mentions("name"):
+            if word not in known:
+                yield Flaw(path, f'no name "{word}". {suggest(word, known)}')
+        for pattern in expression.mentions("pattern"):
+            if not matches(pattern, summable):
+                yield Flaw(path, f'no decision or stated number matches "{pattern}".')
+        for family in DRAWS.keys() & expression.mentions("apply"):
+            yield Flaw(path, f"{family}() draws at random, which only a steady model allows.")
 
 
-class MetricRules:
-    """The constraints as a graph, with an input for each metric and each decision."""
+class MetricScope:
+    """A graph with an input for each metric and each decision."""
 
-    def __init__(self, constraints: Mapping[str, Constraint], vocabulary: Vocabulary) -> None:
-        self._graph = graph = Graph()
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.graph = graph = Graph()
         self.metrics = {name: graph.input(random=True) for name in vocabulary.metrics}
         self.decisions = {name: graph.input(random=False) for name in vocabulary.decisions}
         numbers = {name: graph.lift(value) for name, value in vocabulary.numbers.items()}
         self._summable = self.decisions | numbers
-        self._named = self.decisions | self.metrics | numbers
+        self.named = self.decisions | self.metrics | numbers
+
+    def name(self, name: str) -> Node:
+        return self.named[name] if name in self.named else self.graph.lift(CONSTANTS[name])
+
+    def matching(self, pattern: str) -> list[Node]:
+        return [self._summable[name] for name in matches(pattern, self._summable)]
+
+    def draw(self, family: str, parameters: list[Node]) -> Node:
+        raise AssertionError("the vocabulary refuses draws")
+
+
+class MetricRules(MetricScope):
+    """The constraints. Metrics that are `planned` follow from the decisions by those formulas."""
+
+    def __init__(
+        self,
+        constraints: Mapping[str, Constraint],
+        vocabulary: Vocabulary,
+        planned: Mapping[str, Expression] | None = None,
+    ) -> None:
+        super().__init__(vocabulary)
+        graph = self.graph
+        for name, formula in (planned or {}).items():
+            graph.origin = Origin(("metrics", name), formula.text)
+            self.named[name] = lower(formula, graph, self)
 
         self.flaws: list[Flaw] = []
         self.constant: list[str] = []  # the constraints that no plan affects
@@ -66,9 +102,14 @@ class MetricRules:
             if constraint.probability is None:
                 if any(c.equality and c.margin.random for c in clauses(condition)):
                     self.equalities.append(name)
-                self.on_means += [(name, c) for own in clauses(condition) for c in _sides(own)]
+                self.on_means += [(name, c) for own in clauses(condition) for c in sides(own)]
             else:
                 self.chances[name] = constraint.probability, condition
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether any constraint depends on what is simulated."""
+        return any(holds(condition).random for condition in self._conditions)
 
     @property
     def linear(self) -> bool:
@@ -91,23 +132,6 @@ class MetricRules:
     @property
     def _conditions(self) -> list[Condition]:
         return [*(c for _, c in self.on_means), *(c for _, c in self.chances.values())]
-
-    def name(self, name: str) -> Node:
-        return self._named[name] if name in self._named else self._graph.lift(CONSTANTS[name])
-
-    def matching(self, pattern: str) -> list[Node]:
-        return [self._summable[name] for name in matches(pattern, self._summable)]
-
-    def draw(self, family: str, parameters: list[Node]) -> Node:
-        raise AssertionError("the vocabulary refuses draws")
-
-
-def _sides(comparison: Comparison) -> list[Comparison]:
-    """An equality is two one-sided claims, each with a bound of its own."""
-    if not comparison.equality:
-        return [comparison]
-    large, small = comparison.large, comparison.small
-    return [Comparison(large, small), Comparison(small, large)]
 
 
 def _is_linear(node: Node) -> bool:

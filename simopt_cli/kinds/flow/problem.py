@@ -21,6 +21,8 @@ from simopt_cli.kinds.flow.plans import FlowPlans
 from simopt_cli.kinds.flow.reach import trimmed
 from simopt_cli.kinds.flow.schema import FlowModel
 
+# A machine's step in a period takes this much less time than its draw.
+_DRAWS_PER_STEP = 4
 _TILES_PER_BLOCK = BLOCK // WIDTH
 
 
@@ -59,6 +61,8 @@ class FlowProblem:
         self._random_stocks = [floor.stocks[s] for s in layout.random_stocks(floor)]
         self._sources = len(floor.machines) + len(self._random_stocks)
         self.size = self._sources * floor.periods + len(self.metrics) * bool(self.checks)
+        self.shared_size = self.size / _DRAWS_PER_STEP
+        self.known_margins, self.uncertain = None, self.noisy
         self.search_precision = layout.search_precision(floor)
         reals: set[type[np.floating[Any]]] = {np.float64, self.search_precision}
         self.networks = {np.dtype(real): layout.network(floor, real) for real in reals}

@@ -6,16 +6,7 @@ be absent, row 0 of its array is a placeholder, and 0 stands for none.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from simopt_cli.core.arrays import Floats, Ints, Records
-
-
-def record(indices: str = "", ints: str = "", floats: str = "") -> np.dtype[np.void]:
-    """A structured type, from the names of its fields."""
-    kinds = (("i8", ints), ("f8", floats), ("u4", indices))
-    return np.dtype([(name, kind) for kind, names in kinds for name in names.split()], align=True)
-
+from simopt_cli.core.arrays import Floats, Ints, Records, record
 
 # A plan is one entry for each order, in sequence. One that is `joined` is part of the job before.
 ENTRY = record(indices="order joined", ints="release setup")

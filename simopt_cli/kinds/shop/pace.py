@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from simopt_cli.core.arrays import record
 from simopt_cli.kinds.shop.building import cold_start
-from simopt_cli.kinds.shop.layout import record
 from simopt_cli.kinds.shop.plant import Plant
 from simopt_cli.kinds.shop.ticks import DAY, HOUR, LONGEST, MINUTE, NEVER, OPEN_END, QUARTER, SECOND
 

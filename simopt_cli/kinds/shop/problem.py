@@ -30,6 +30,7 @@ class ShopProblem:
 
     metrics = metrics.NAMES
     grain = 1
+    known_margins = None
 
     def __init__(self, model: ShopModel) -> None:
         self.model, self.objectives, self.noisy = model, model.objectives, model.noisy
@@ -41,6 +42,7 @@ class ShopProblem:
         constrained = model.rules.chances or model.rules.on_means
         self.checks = MetricChecks(model.rules) if constrained else None
         self.chances = self.checks.chances if self.checks else []
+        self.uncertain = self.noisy and model.rules.uncertain
         self.size = self.work(plant.fine_step)
 
         # A search rides every cliff, and its coarser temperatures would let it fall off.
@@ -50,6 +52,7 @@ class ShopProblem:
         wanted |= {"energy"} if "cost" in wanted and model.weights.energy else set()
         metered = plant.thermal or wanted & {"energy", "energy_kwh", "peak_kw", "co2_kg"}
         self.search_step = plant.coarse_step("peak_kw" in wanted) if metered else 0
+        self.shared_size = self.work(self.search_step)
         self._shops = threading.local()
 
     def work(self, step: int) -> int:
@@ -65,9 +68,7 @@ class ShopProblem:
         self, plan: Floats, draws: Reals, replications: range, observe: bool = False
     ) -> Tally:
         """Only figures that are observed get the fine step, and no margins."""
-        seeds = draws[replications.start : replications.stop]
-        if len(seeds) != len(replications):
-            raise IndexError(f"the draws do not hold the replications {replications}")
+        seeds = variates.seeds_of(draws, replications)
         values, sums = self.replicate(self._shop(observe), self.keys.decode(plan), seeds)
         return self.tally(values, Observations(sums._asdict(), {}) if observe else None)
 

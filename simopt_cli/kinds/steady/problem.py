@@ -7,6 +7,7 @@ import numpy as np
 from simopt_cli.core.arrays import Floats, Reals
 from simopt_cli.core.expressions.conditions import clauses, holds
 from simopt_cli.core.expressions.failures import not_finite
+from simopt_cli.core.expressions.known import known_margins
 from simopt_cli.core.expressions.program import NO_DRAWS, Outputs, Program
 from simopt_cli.core.named_plans import NamedPlans
 from simopt_cli.core.problem import Chance, Clause, Limit, NamedPlan
@@ -43,12 +44,15 @@ class SteadyProblem:
         outputs = [*(plant.noisy.values[symbol] for symbol in plant.metrics.values()), *met]
         self.drawn = [source.node for source in plant.sources]
         self.noisy = any(node.random for node in outputs)
+        self.uncertain = any(node.random for node in met)
         self.program = Program(outputs, plant.settings, self.drawn)
         self._observing = Program([*outputs, *item_readings(plant)], plant.settings, self.drawn)
         self.size = len(self.drawn) + self.program.length // _OPERATIONS_PER_DRAW + 1
+        self.shared_size = self.program.length / _OPERATIONS_PER_DRAW + 1
         self._certain = [(name, c) for name, own in plant.certain.items() for c in clauses(own)]
         figures = [n for _, c in self._certain for n in (*c.value_and_limit, c.margin, c.scale)]
         self._clauses = Program(figures, plant.settings)
+        self.known_margins = known_margins([c for _, c in self._certain], plant.settings)
 
     def draw(self, streams: Streams, blocks: range, exact: bool) -> Reals:
         draws = np.empty((len(blocks), len(self.drawn), BLOCK))
@@ -106,7 +110,7 @@ class SteadyProblem:
         return shortages(self.plant, tally)
 
     def obvious_plan(self, limit: Limit) -> NamedPlan:
-        from simopt_cli.kinds.steady.solver.local import one_blas_thread
+        from simopt_cli.core.blas import one_blas_thread
         from simopt_cli.kinds.steady.solver.starts import Restarts
         from simopt_cli.kinds.steady.twin import Twin
 
@@ -119,4 +123,4 @@ class SteadyProblem:
         return NamedPlan(self.safe_plan(), "the middle of each range")
 
     def safe_plan(self) -> Floats:
-        return self.decisions.nearest((self.decisions.low + self.decisions.high) / 2)
+        return self.decisions.middle

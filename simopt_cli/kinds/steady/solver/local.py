@@ -1,12 +1,11 @@
 """The nearest optimum over continuous decisions."""
 
 import warnings
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
 from simopt_cli.core.arrays import Bools, Floats
 from simopt_cli.kinds.steady.solver.scaled import Halt, Scaled
@@ -26,12 +25,6 @@ class Care(NamedTuple):
 
 ROUGH = Care(reach=0.25, tolerance=1e-7, iterations=150, passes=2)
 EXACT = Care(reach=0.25, tolerance=1e-11, iterations=400, passes=4)
-
-
-def one_blas_thread() -> AbstractContextManager[object]:
-    """On matrices this small, more threads only spin, and take the cores from the simulation."""
-    limits: AbstractContextManager[object] = threadpool_limits(1, user_api="blas")
-    return limits
 
 
 def solve(task: Task, start: Floats, free: Bools, care: Care, stop: Stop) -> Point:

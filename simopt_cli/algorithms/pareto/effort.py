@@ -1,0 +1,54 @@
+"""How the default search splits its work between more plans and more replications."""
+
+import math
+from typing import NamedTuple
+
+from simopt_cli.algorithms.pareto.judge import Judge
+
+# All work, in draws.
+_WORK = 6 * 10**9
+_PLANS_PER_DECISION, _MOST_PLANS = 700, 60_000
+_FEWEST_PLANS = {True: 14_000, False: 4_000}  # with several objectives, and with one
+# The most replications for a plan, without constraints and with them, and the most draws to hold.
+_MOST_REPLICATIONS, _MOST_DRAWS = {False: 256, True: 4096}, 25 * 10**6
+# A sample should see this many misses of a chance constraint.
+_MISSES = 25
+SELECTION_SHARE = 0.15
+_GROWTH = (0.5, 1, 2, 4)
+_GENERATIONS, _LARGEST_BATCH = 50, 100
+
+
+class Effort(NamedTuple):
+    runs: float  # the replications of all plans together, without the selection
+    samples: list[int]  # the replications of a plan, in each stage
+    batch: int  # the plans of a generation
+
+    @property
+    def plans(self) -> float:
+        return sum(self.runs / len(self.samples) / count for count in self.samples)
+
+
+def plan_effort(judge: Judge, effort: float) -> Effort:
+    evaluator, problem, decisions = judge.evaluator, judge.problem, judge.space.size
+    wanted = min(max(_PLANS_PER_DECISION * decisions, _FEWEST_PLANS[judge.several]), _MOST_PLANS)
+    constrained = problem.uncertain
+    most = min(_MOST_REPLICATIONS[constrained], _MOST_DRAWS / problem.size) if problem.noisy else 1
+    most = max(most, 1)
+    runs = effort * min(max(_WORK / problem.shared_size, 200), wanted * most)
+    budget = evaluator.budget_left * (1 - SELECTION_SHARE * problem.noisy)
+    if budget < runs:
+        runs, evaluator.stopped = budget, "budget"
+
+    # On shared draws, a few replications tell better from worse.
+    count = max(runs / (effort * wanted), math.sqrt(runs) / 40)
+    if len(evaluator.required):
+        count = max(
+            count, min(_MISSES / (1.0001 - evaluator.required.max()), runs / (40 * decisions))
+        )
+    count = min(count, most)
+    # Each new sample costs a generation, which a short search cannot spare.
+    staged = problem.noisy and runs / max(count, 1) > 10 * _LARGEST_BATCH
+    sizes = [count * growth for growth in _GROWTH] if staged else [count]
+    samples = [2 ** max(round(math.log2(min(size, 4 * most))), 0) for size in sizes]
+    batch = int(Effort(runs, samples, 0).plans / _GENERATIONS)
+    return Effort(runs, samples, min(max(batch, 2), _LARGEST_BATCH))

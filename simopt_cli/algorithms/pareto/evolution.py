@@ -1,0 +1,119 @@
+"""The default search: a small design, rounds on a metamodel, and local search on shared draws."""
+
+import numpy as np
+
+from simopt_cli.algorithms.pareto.effort import SELECTION_SHARE, plan_effort
+from simopt_cli.algorithms.pareto.judge import Judge
+from simopt_cli.algorithms.pareto.metamodel import Metamodel
+from simopt_cli.algorithms.pareto.moves import Moves
+from simopt_cli.algorithms.pareto.repair import repair, shortfall
+from simopt_cli.algorithms.pareto.scored import Scored
+from simopt_cli.algorithms.pareto.starts import first_design
+from simopt_cli.core.arrays import Floats, Ints
+
+# The rounds on a metamodel, where plans are scarce and where they are not.
+_SCARCE_PLANS, _SCARCE_ROUNDS, _ROUNDS = 3000, 60, 10
+_FITTED = 300
+_MODEL_GENERATIONS, _MODEL_BATCH = 5, 200
+# A stage ends after this many generations in a row that bring no new point.
+_BARREN = 5
+_OFFER_EVERY = 10
+# If too few finalists hold up on the selection draws, the search mends them with more to spare.
+_MENDINGS, _MENDING_SHARE, _MORE_SPARE = 3, 0.1, 1.5
+
+
+class Evolution:
+    def __init__(self, judge: Judge, effort: float) -> None:
+        self._judge, self._evaluator, self._space = judge, judge.evaluator, judge.space
+        self._effort, self._rng = plan_effort(judge, effort), judge.evaluator.rng("pareto")
+        self._moves = Moves(self._space, self._rng)
+        alone = min(max(self._effort.batch // 3, 4), 30)
+        self._size = max(judge.front_size, 20) if judge.several else alone
+        self._seen: set[bytes] = set()
+        self._rounds = _SCARCE_ROUNDS if self._effort.plans < _SCARCE_PLANS else _ROUNDS
+
+    def run(self) -> None:
+        judge, (runs, samples, _) = self._judge, self._effort
+        points = first_design(self._space, self._effort.plans, self._rng)
+        share = 1 - SELECTION_SHARE * judge.problem.noisy
+        for stage, count in enumerate(samples):
+            judge.resample(count)
+            left = len(samples) - stage
+            pool = self._stage(points, runs / len(samples), share / (1 + share * (left - 1)), stage)
+            points = pool.points[pool.best(self._size)]
+            if not self._evaluator.budget_left >= 2 * count * len(points):
+                break
+
+        for mending in range(_MENDINGS + 1):
+            finalists = pool[pool.best(self._size * 3 // 2)]
+            self._evaluator.report("selecting", 1)
+            selected = judge.select(finalists, int(SELECTION_SHARE * runs / len(finalists)))
+            judge.offer(selected)
+            lost = (selected.violations > 0).sum() - (finalists.violations > 0).sum()
+            enough = lost <= len(selected) / 4 if judge.several else not selected.violations.all()
+            if enough or lost <= 0 or mending == _MENDINGS:
+                return
+            judge.spare += _MORE_SPARE
+            pool = self._stage(finalists.points, _MENDING_SHARE * runs, 0.5, None)
+
+    def _stage(self, points: Floats, runs: float, share: float, number: int | None) -> Scored:
+        """Generations on one sample. Returns the last with its parents. Mending has no number."""
+        judge, evaluator = self._judge, self._evaluator
+        progress, spent = evaluator.pace(share), evaluator.replications
+        self._seen.clear()
+        data = pool = judge.score(points[self._novel(points)])
+        parents, generation, barren = pool[pool.best(self._size)], 0, 0
+        while barren < _BARREN and (done := progress((evaluator.replications - spent) / runs)) < 1:
+            modelled = number == 0 and generation < self._rounds
+            if number is not None:
+                if modelled or generation % _OFFER_EVERY == 0:
+                    judge.offer(parents)
+                stage = "metamodel" if modelled else "local search"
+                evaluator.report(stage, (number + done) / len(self._effort.samples))
+            guesses = self._by_metamodel(data, parents) if modelled else points[:0]
+            children, moves = self._children(parents, self._effort.batch - len(guesses))
+            generation += 1
+            barren = 0 if len(children) + len(guesses) else barren + 1
+            if barren:
+                continue
+            new = judge.score(np.vstack([children, guesses]))
+            pool = new + parents
+            kept = pool.best(self._size)
+            self._moves.learn(moves, moves[kept[kept < min(len(moves), len(new))]])
+            parents, data = pool[kept], data + new if modelled else data
+            judge.forget_all_but(pool)
+        if number is not None:
+            judge.offer(parents)
+        return pool
+
+    def _children(self, parents: Scored, count: int) -> tuple[Floats, Ints]:
+        points, moves = self._moves.offspring(parents, 2 * count + 10)
+        points = repair(self._space, points, self._rng)
+        novel = self._novel(points, count, spare=not parents.violations.all())
+        return points[novel], moves[novel]
+
+    def _novel(self, points: Floats, most: int | None = None, spare: bool = False) -> list[int]:
+        """The first that this stage has not seen. `spare` leaves out what is known to fail."""
+        wanted = shortfall(self._space, points) == 0 if spare else np.ones(len(points), bool)
+        novel: list[int] = []
+        for k in np.flatnonzero(wanted).tolist():
+            if len(novel) != most and (key := points[k].tobytes()) not in self._seen:
+                self._seen.add(key)
+                novel.append(k)
+        return novel
+
+    def _by_metamodel(self, data: Scored, parents: Scored) -> Floats:
+        """Fit to what lies nearest the front, and let the same moves run on the predictions."""
+        data = data[np.isfinite(data.violations)]
+        if len(data) < 4:
+            return data.points[:0]
+        near = min(max(len(data) * 2 // 3, 3 * self._space.size + 10), _FITTED)
+        model = Metamodel(data[np.argsort(data.layers(), kind="stable")[:near]])
+        elite, wanted = model.predict(parents.points), max(self._effort.batch * 2 // 3, 1)
+        for _ in range(_MODEL_GENERATIONS):
+            points = repair(self._space, self._moves.offspring(elite, _MODEL_BATCH)[0], self._rng)
+            points = np.unique(points[shortfall(self._space, points) == 0], axis=0)
+            pool = elite + model.predict(points)
+            elite = pool[pool.best(max(self._size, wanted))]
+        points = self._rng.permutation(elite.points) if self._judge.several else elite.points
+        return points[self._novel(points, wanted, spare=True)]

@@ -1,0 +1,125 @@
+"""Simulates points on shared draws, chooses among the last on fresh ones, and offers the best."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from simopt_cli.algorithms.pareto.scored import Scored
+from simopt_cli.algorithms.pareto.space import Space
+from simopt_cli.core import fronts
+from simopt_cli.core.algorithm import FrontSettings
+from simopt_cli.core.arrays import Floats
+from simopt_cli.core.bar import SPARE
+from simopt_cli.core.errors import NotFiniteError
+from simopt_cli.core.evaluator import Evaluator
+from simopt_cli.core.problem import TOLERANCE
+from simopt_cli.core.streams import BLOCK, SELECTION
+from simopt_cli.core.tally import Tally
+
+# The work of one task on a worker, and of the tasks between two looks at the clock, in draws.
+_TASK, _BATCH = 2 * 10**6, 5 * 10**7
+# A plan that takes less than this is mostly Python's work, which threads only slow down.
+_WORTH_A_THREAD = 2 * 10**4
+_FALLBACKS = 5
+
+
+class Judge:
+    def __init__(self, evaluator: Evaluator, space: Space, front: FrontSettings) -> None:
+        self.evaluator, self.problem, self.space = evaluator, evaluator.problem, space
+        objectives = self.problem.objectives
+        self.several, self.front_size = len(objectives) > 1, front.size
+        self._reference = front.reference_point(objectives)
+        # The standard errors that a plan must keep in hand for the final check.
+        self.spare = SPARE
+        self.count, self._draws = 0, np.zeros(0)
+        self._tallies: dict[bytes, Tally] = {}
+
+    def resample(self, count: int) -> None:
+        """Go on with draws that nothing has used."""
+        blocks = -(-count // BLOCK) if self.problem.noisy else 1
+        self._draws = self.evaluator.bank(blocks, 1)
+        self.count = count if self.problem.noisy else 1
+        self.evaluator.ensure_room()
+
+    def score(self, points: Floats) -> Scored:
+        """As many of them as the limits allow, but at least one."""
+        evaluator, work = self.evaluator, self.count * self.problem.shared_size
+        evaluator.ensure_room(self.count)
+        plans = self.space.plans(
+            points[: int(min(len(points), evaluator.budget_left / self.count))]
+        )
+        each, batch = math.ceil(min(_TASK / work, len(plans) / 8)), max(int(_BATCH / work), 8)
+        tallies: list[Tally | None] = []
+        while len(tallies) < len(plans) and not (tallies and evaluator.out_of_time):
+            some = plans[len(tallies) : len(tallies) + batch]
+            if work < _WORTH_A_THREAD:
+                tallies += self._simulate(some)
+            else:
+                tasks = (some[start : start + each] for start in range(0, len(some), each))
+                tallies += (t for done in evaluator.map(self._simulate, tasks) for t in done)
+            evaluator.charge(len(some), len(some) * self.count)
+        return self._scored(points, plans, tallies, self.spare)
+
+    def _simulate(self, plans: Floats) -> list[Tally | None]:
+        tallies: list[Tally | None] = [None] * len(plans)
+        for k, plan in enumerate(plans):
+            with suppress(NotFiniteError):
+                tallies[k] = self.problem.simulate(plan, self._draws, range(self.count))
+        return tallies
+
+    def _scored(
+        self, points: Floats, plans: Floats, tallies: list[Tally | None], spare: float
+    ) -> Scored:
+        objectives = np.zeros((len(tallies), len(self.problem.objectives)))
+        violations, bar = np.full(len(tallies), np.inf), self.evaluator.bar
+        count = max((tally.count for tally in tallies if tally), default=1)
+        needed = bar.needed(self.problem, count, spare)
+        errors = bar.deviations(count, spare) * math.sqrt(count)
+        for k, (plan, tally) in enumerate(zip(plans, tallies, strict=False)):
+            with suppress(NotFiniteError):
+                if tally is not None:
+                    clauses = self.problem.clauses(plan, tally)
+                    short = ((errors * c.error - c.margin) / c.scale for c in clauses)
+                    violations[k] = sum(amount for amount in short if amount > TOLERANCE)
+                    violations[k] += (
+                        np.maximum(needed - tally.probability, 0).sum() if len(needed) else 0
+                    )
+                    objectives[k] = self.evaluator.objectives(tally)
+                    self._tallies[points[k].tobytes()] = tally
+        return Scored(points[: len(tallies)], objectives, violations)
+
+    def forget_all_but(self, kept: Scored) -> None:
+        """Only points that are kept can be offered."""
+        keys = (point.tobytes() for point in kept.points)
+        self._tallies = {key: self._tallies[key] for key in keys if key in self._tallies}
+
+    def select(self, finalists: Scored, count: int) -> Scored:
+        """Their figures on selection draws, if the budget has room for more than they have had."""
+        count = int(min(count, self.evaluator.budget_left / len(finalists)))
+        if not self.problem.noisy or count < self.count:
+            return finalists
+        plans = self.space.plans(finalists.points)
+        try:
+            tallies = self.evaluator.estimate(list(plans), count, SELECTION)
+        except NotFiniteError:
+            return finalists
+        if tallies[0].count < self.count:  # The clock has cut it short.
+            return finalists
+        return self._scored(finalists.points, plans, list(tallies), SPARE)
+
+    def offer(self, scored: Scored) -> None:
+        """In place of all earlier offers, whose draws were others."""
+        evaluator, order = self.evaluator, np.argsort(scored.layers(), kind="stable")
+        ranked = scored[order[np.isfinite(scored.violations[order])]]
+        if not len(ranked):
+            return
+        if self.several and not ranked.violations[0]:
+            front = ranked.efficient()
+            front = front[fronts.thin(front.objectives, self.front_size, self._reference)]
+            evaluator.offer_front(fronts.Front(self.space.plans(front.points), front.objectives))
+        ranked = ranked[:_FALLBACKS] if self.several else ranked
+        evaluator.shortlist.clear()
+        for k, plan in enumerate(self.space.plans(ranked.points)):
+            tally = self._tallies[ranked.points[k].tobytes()]
+            evaluator.offer_tally(plan, tally, accepted=not ranked.violations[k])
