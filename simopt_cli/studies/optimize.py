@@ -58,6 +58,12 @@ def optimize(
     offered = (candidate.plan for candidate in evaluator.shortlist)
     if not front.passed and not any(np.array_equal(checked.plan, plan) for plan in offered):
         notes.append("The search gave no plan that passes. This one is the fallback.")
+    elif (
+        members == 1
+        and evaluator.evaluations > 1
+        and np.array_equal(checked.plan, problem.safe_plan())
+    ):
+        notes.append("The search found nothing better than the plan that takes no search.")
     elif checked.attempt > 1 and checked.verdict.status == "feasible":
         notes.append(f"This plan passed at attempt {checked.attempt} of the final check.")
     if checked.passed_over is not None:

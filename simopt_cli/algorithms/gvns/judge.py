@@ -44,7 +44,7 @@ class Judge:
 
     def new_shop(self, fine: bool = False) -> Shop:
         plant, problem = self.problem.plant, self.problem
-        return plant.shop(plant.fine_step if fine else problem.search_step, problem.margin)
+        return plant.shop(plant.fine_step if fine else problem.search_step, *problem.margins)
 
     def seeds(self, count: int) -> Seeds:
         """Of replications that nothing has used."""

@@ -9,7 +9,7 @@ from simopt_cli.core.variates import Laws
 from simopt_cli.kinds.shop import agenda, meter, stations
 from simopt_cli.kinds.shop import metrics as m
 from simopt_cli.kinds.shop.layout import Shop
-from simopt_cli.kinds.shop.ticks import HOUR, NEVER, OPEN_END, QUARTER, WEEK
+from simopt_cli.kinds.shop.ticks import HOUR, LONGEST, NEVER, OPEN_END, QUARTER, WEEK
 
 
 @kernel
@@ -139,7 +139,8 @@ def _measure(shop: Shop, jobs: int, metrics: Floats) -> None:
         metrics[m.ENERGY_KWH] += shop.carriers[c].kwh
         metrics[m.CO2_KG] += shop.carriers[c].co2
     metrics[m.PEAK_KW] = max(run.peak, run.quarter_kwh * (HOUR / QUARTER))
-    metrics[m.MAKESPAN] = (run.end if run.open_items else run.last_gone) / run.unit
+    never = LONGEST if run.horizon == OPEN_END else run.end  # Or a deadlock would be the quickest.
+    metrics[m.MAKESPAN] = (never if run.open_items else run.last_gone) / run.unit
     metrics[m.COST] = (
         run.w_energy * metrics[m.ENERGY]
         + run.w_storage * metrics[m.STORAGE]

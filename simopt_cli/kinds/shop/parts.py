@@ -109,11 +109,22 @@ class _Change(Schema):
     time: Duration = Field(description="How long the change takes.")
 
 
+def is_distribution(value: Any) -> bool:
+    return isinstance(value, dict) and isinstance(value.get("dist"), str)
+
+
+def _not_random(value: Any) -> Any:
+    if is_distribution(value):
+        raise ValueError("takes fixed times. Write the mean in place of the distribution.")
+    return value
+
+
 _Changeover: TypeAlias = Annotated[
     Annotated[Duration, tag("single")]
     | Annotated[dict[str, dict[str, Duration]], tag("mapping")]
     | Annotated[list[_Change], tag("list")],
     Discriminator(_shape),
+    BeforeValidator(_not_random),
 ]
 
 

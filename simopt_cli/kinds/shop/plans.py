@@ -19,6 +19,8 @@ _KEYS = ("orders", "release", "setup")
 COLUMNS = ("job", "product", "orders", "quantity", "switch_on", "release", "finish")
 # A spreadsheet may save as few as nine digits.
 _SLACK = 1e-8
+# A time as the summary prints it.
+_READING = re.compile(r"day (\d+) (\d\d?):(\d\d)", re.IGNORECASE)
 
 
 class ShopPlans:
@@ -131,7 +133,8 @@ class ShopPlans:
         if other := [o for o in orders if known[o].product != known[orders[0]].product]:
             both = f"{self._name(orders[0])} and {self._name(other[0])}"
             raise ValueError(f"a job holds one product, but this one has {both}.")
-        if product in self._model.products and product != known[orders[0]].product:
+        names = {name.casefold() for name in self._model.products}
+        if str(product).casefold() in names - {known[orders[0]].product.casefold()}:
             raise ValueError(f'{self._name(orders[0])} is not for "{product}", as this job says.')
         return orders
 
@@ -139,6 +142,9 @@ class ShopPlans:
         if value is None:
             raise ValueError("is missing.")
         unit = self._model.time_unit
+        reading = None if self._model.start else _READING.fullmatch(str(value).strip())
+        if reading:
+            value = f"{int(reading[1]) - 1} d {reading[2]} h {reading[3]} min"
         ticks = to_ticks(as_duration(value, unit), unit, slack)
         if not 0 <= ticks <= LONGEST:
             raise ValueError(f"must lie between 0 and 50 years, found {describe(value)}.")

@@ -73,10 +73,10 @@ class Plant:
         """For a search."""
         return self.step(QUARTER if with_peak else HOUR, 0.125)
 
-    def shop(self, step: int, margin: int = 0) -> Shop:
-        """For one thread. Items must keep a `margin` to the horizon and to spoiling."""
+    def shop(self, step: int, margin: int = 0, spoiling: int = 0) -> Shop:
+        """For one thread. Items must keep a `margin` to the horizon, and one to `spoiling`."""
         stations, orders, run = self.stations.copy(), len(self.orders), self._run(step)
-        stations["spoils_after"] -= np.minimum(stations["spoils_after"] // 2, margin)
+        stations["spoils_after"] -= np.minimum(stations["spoils_after"] // 2, spoiling)
         run["deadline"] -= min(self.horizon // 2, margin)
         items = np.zeros(1 + self.orders["quantity"].sum(), layout.ITEM)
         items["time"][0] = NEVER

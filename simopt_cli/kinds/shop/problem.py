@@ -55,6 +55,16 @@ class ShopProblem:
         self.shared_size = self.work(self.search_step)
         self._shops = threading.local()
 
+    @cached_property
+    def margins(self) -> tuple[int, int]:
+        """To the horizon and to spoiling. The second goes if even the plan by due date needs it."""
+        column, seeds = self.metrics.index("missing_items"), np.zeros(1, np.uint64)
+        shops = [self.plant.shop(self.search_step, self.margin, own) for own in (self.margin, 0)]
+        for shop in shops:
+            shop.first_run["stretch"] = 0
+        kept, without = (self.replicate(s, self.by_due_date, seeds)[0][0, column] for s in shops)
+        return self.margin, self.margin if kept <= without else 0
+
     def work(self, step: int) -> int:
         """What a run with some step costs, counted in draws."""
         windows = min(self.plant.horizon, self.pace.latest) // step if step else 0
@@ -88,7 +98,7 @@ class ShopProblem:
     def _shop(self, exact: bool) -> Shop:
         mine: dict[bool, Shop] = self._shops.__dict__.setdefault("shops", {})
         if exact not in mine:
-            accuracy = (self.plant.fine_step, 0) if exact else (self.search_step, self.margin)
+            accuracy = (self.plant.fine_step, 0) if exact else (self.search_step, *self.margins)
             mine[exact] = self.plant.shop(*accuracy)
         return mine[exact]
 

@@ -10,7 +10,7 @@ from simopt_cli.core.expressions.metric_rules import Vocabulary
 from simopt_cli.core.fields import as_list, as_mapping, as_text
 from simopt_cli.core.model import check_objectives
 from simopt_cli.kinds.shop import metrics
-from simopt_cli.kinds.shop.parts import ELECTRICITY, OUTDOORS
+from simopt_cli.kinds.shop.parts import ELECTRICITY, OUTDOORS, is_distribution
 
 
 def check_references(data: Mapping[str, Any]) -> Iterator[Flaw]:
@@ -83,6 +83,8 @@ def _lacks(keys: Any, key: str) -> bool:
 
 
 def _check_changeover(path: KeyPath, changeover: Any, data: Mapping[str, Any]) -> Iterator[Flaw]:
+    if is_distribution(changeover):
+        return
     for before, row in as_mapping(changeover).items():
         yield from _refer((*path, before), before, data)
         for after in as_mapping(row):

@@ -94,7 +94,13 @@ def notes(model: "ShopModel") -> Iterator[str]:
         yield f'The constraint "{name}" names only stated numbers, so no plan affects it.'
     yield from _about_days(model)
     yield from _about_stations(model)
-    draws = any(station.power.busy for station in model.stations.values())
+    for k, order in enumerate(model.orders, 1):
+        if model.horizon is not None and order.earliest >= model.horizon:
+            yield f"Order {k} cannot be made: its `earliest` is not before the horizon."
+    draws = any(
+        own.power.busy or (own.thermal and own.thermal.supply is None)
+        for own in model.stations.values()
+    )
     bought = {ELECTRICITY} if draws else set()
     bought |= {supply.carrier for supply in model.supplies.values()}
     for carrier in sorted(bought - model.tariffs.keys()) if model.tariffs else ():
@@ -114,7 +120,7 @@ def _about_days(model: "ShopModel") -> Iterator[str]:
         days = [day if isinstance(day, int) else 8 for day in shift.days or ()]
         last[path[:-1]] = max([last.get(path[:-1], 0), *days])
     short = [".".join(map(str, path)) for path, day in last.items() if 0 < day <= 7]
-    if short and (model.clock.horizon or 0) > WEEK:
+    if short and (model.clock.horizon is None or model.clock.horizon > WEEK):
         yield (
             f"The days in {', '.join(short)} all lie in the first week, and do not repeat. "
             "For every week, give the model a `start` and write weekday names."
@@ -126,6 +132,8 @@ def _about_stations(model: "ShopModel") -> Iterator[str]:
     for name, station in model.stations.items():
         if station.buffer is not None and name not in fed:
             yield f'The buffer of "{name}" has no effect: released items always join its queue.'
+        if station.spoils_after is not None and station.buffer == 0 and name in fed:
+            yield f'With a buffer of 0, items wait in the station before "{name}", and never spoil.'
         if (thermal := station.thermal) is None:
             continue
         room = zone_temperature(model, station)
@@ -133,6 +141,8 @@ def _about_stations(model: "ShopModel") -> Iterator[str]:
             yield f'From a room at {room:g} °C, `max_power` never brings "{name}" to its target.'
         elif model.clock.horizon and cold_start(model, station) * HOUR > model.clock.horizon:
             yield f'"{name}" takes longer than the horizon to reach its target.'
-        if heats(model, station) != (thermal.target > room) and abs(thermal.target - room) > 10:
-            verb = "heats" if heats(model, station) else "cools"
+        verb, near = "heats" if heats(model, station) else "cools", abs(thermal.target - room) <= 10
+        if near and thermal.supply is None:
+            yield f'"{name}" has no `supply`. From {room:g} °C to its target, it only {verb}.'
+        elif heats(model, station) != (thermal.target > room) and not near:
             yield f'The supply of "{name}" {verb}, so it starts beyond its target. A slip?'

@@ -169,3 +169,34 @@ def test_every_move_leaves_a_valid_plan():
         assert problem.plans.jobs(problem.plans.from_data(data)) == jobs_of(plan)
         seen.add(len(data["jobs"]))
     assert len(seen) > 6
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_a_loss_in_the_final_check_falls_back_on_a_slightly_safer_plan(load, seed):
+    products = {"p": {"route": ["m"], "costs": {"storage": 1, "lateness": 3}}}
+    stations = {"m": {"time": {"dist": "lognormal", "mean": 1, "sd": 0.3}}}
+    data = shop(stations, products, [{"product": "p", "quantity": 3, "due": 24}], horizon=24)
+    result = simopt_cli.optimize(load(data), seed=seed)
+    assert result.status == "feasible"
+    assert means(result)["cost"] < 30  # By due date it is 66.
+
+
+def test_a_wait_that_no_plan_can_shorten_needs_no_margin(load):
+    thermal = {"target": 200, "heat_capacity": 0.1, "loss": 0.01, "max_power": 100}
+    oven = {"time": "40 min", "spoils_after": "30 min", "thermal": thermal}
+    products = {
+        "p": {"route": ["mix", "oven"], "costs": {"storage": 1, "lateness": 50, "deviation": 100}}
+    }
+    orders = [{"product": "p", "quantity": 2, "due": 12}]
+    data = shop({"mix": {"time": "10 min"}, "oven": oven}, products, orders, horizon=24)
+    assert means(simopt_cli.optimize(load(data)))["cost"] == pytest.approx(2 / 3, abs=0.05)
+
+
+def test_a_deadlock_is_not_the_shortest_makespan(load):
+    costs = {"costs": {"deviation": 1000}}
+    products = {"p": {"route": ["a", "b"], **costs}, "q": {"route": ["b", "a"], **costs}}
+    stations = {name: {"time": 1, "buffer": 0} for name in "ab"}
+    result = simopt_cli.optimize(
+        load(shop(stations, products, [("p", 2), ("q", 2)], minimize="makespan"))
+    )
+    assert (means(result)["makespan"], means(result)["missing_items"]) == (6, 0)

@@ -1,4 +1,4 @@
-"""A line in SimPy, with a process for each part. It shares only its random numbers with the kernels."""
+"""A line in SimPy, with a process for each part. It shares only its draws with the kernels."""
 
 import itertools
 from collections import Counter

@@ -83,3 +83,11 @@ def test_late_and_scrapped_items_are_said_plainly():
     assert re.search(
         r"\d+ items are late: \d+ of order 1", " ".join(simopt_cli.simulate(rushed).notes)
     )
+
+
+def test_a_time_may_be_written_as_the_summary_prints_it(load, write):
+    model = load(shop({"m": {"time": 1}}, {"p": ["m"], "Q": ["m"]}, [("p", 1)]))
+    result = simopt_cli.simulate(model, write("orders,release\n1,day 2 06:30\n", "plan.csv"))
+    assert result.plan["jobs"][0]["release"] == 30.5
+    with pytest.raises(simopt_cli.InputError, match='not for "q"'):
+        simopt_cli.simulate(model, write("product,orders,release\nq,1,0\n", "plan.csv"))

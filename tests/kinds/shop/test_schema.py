@@ -92,8 +92,21 @@ def test_constraints_name_stated_numbers(load):
         ({"stations.mixer.buffer": 2}, "has no effect"),
         ({"tariffs": {"electricity": 0.2}}, '"gas" has no tariff'),
         ({"stations.freezer.thermal.supply": "boiler"}, "starts beyond its target"),
+        ({"horizon": None}, "all lie in the first week"),
+        ({"orders.2.earliest": 168}, "Order 2 cannot be made"),
+        ({"stations.oven.buffer": 0}, "and never spoil"),
+        (
+            {"stations.freezer.thermal.supply": None, "stations.freezer.thermal.target": 15},
+            "only cools",
+        ),
     ],
 )
 def test_notes(change, note):
     assert not list(simopt_cli.load("bakery").model.notes())
     assert note in " ".join(simopt_cli.load("bakery", overrides=change).model.notes())
+
+
+def test_a_random_changeover_gets_one_message(faults):
+    station = {"time": 1, "changeover": {"dist": "normal", "mean": 1, "sd": 0.1}}
+    (fault,) = faults(shop({"m": station}, {"p": ["m"]}, [("p", 1)]))
+    assert "takes fixed times" in fault
