@@ -3,7 +3,7 @@
 import argparse
 import platform
 
-from benchmarks import flow_kernel, flow_search, shop, steady
+from benchmarks import flow_kernel, flow_search, line, shop, steady
 from simopt_cli.core.sampler import usable_cores
 
 BENCHMARKS = {
@@ -19,6 +19,10 @@ BENCHMARKS = {
     "shop-large": shop.large,
     "shop-taillard": shop.taillard,
     "shop-energy": shop.energy_experiment,
+    "line-kernel": line.against_simpy,
+    "line-seeds": line.seeds,
+    "pareto-fronts": line.known_fronts,
+    "pareto-design": line.design,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

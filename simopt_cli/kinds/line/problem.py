@@ -42,7 +42,7 @@ class LineProblem:
         self.simulator = simulator = Simulator(self.layout, most_parts(model), self.noisy)
         self.size = math.ceil(simulator.cost(exact=True, shared=False))
         self.shared_size = simulator.cost(exact=False, shared=True)
-        in_tiles = simulator.recurs(exact=True) and self.size <= _LARGEST_IN_TILES
+        in_tiles = simulator.recurs(exact=False) and self.size <= _LARGEST_IN_TILES
         self.grain = WIDTH if in_tiles else 1
 
         self.checks = MetricChecks(model.rules) if model.constraints else None

@@ -4,40 +4,38 @@ A part starts when it has left the station before and its predecessor has left t
 when it is done, and the part that is a full buffer ahead has left the next station.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from simopt_cli.core import variates
-from simopt_cli.core.arrays import Floats, Ints, Reals, Seeds
+from simopt_cli.core.arrays import Floats, Reals, Records, Seeds, record
 from simopt_cli.core.compiled import inlined, kernel
 from simopt_cli.core.lanes import WIDTH, Lanes, largest, load, rows, store
 from simopt_cli.kinds.line import layout as at
 from simopt_cli.kinds.line.draws import Sources, draw, rewind
 from simopt_cli.kinds.line.layout import PER_STATION, Line
 
-_SHIFT, _SCALE = range(2)
-_FIRST, _NEXT, _END = range(3)
+# For each source. Its `ring`, up to `end`, holds as many departures as parts fit into the station.
+_STAGE = record(indices="row live breaks ring next end", floats="shift scale")
 
 
 class Scratch(NamedTuple):
     """One thread's."""
 
+    stages: Records
     drawn: Reals  # the rows of one part
-    scales: Reals  # [source, shift or scale]
-    departures: Reals  # the last from each station, then the rings of those before it
-    rings: Ints  # [station, first, next or end]: a ring holds as many as fit into the station
+    departures: Reals  # the last from each source, and then the rings
     sums: Reals
 
 
 def new_scratch(sources: Sources, ring_rows: int, real: DTypeLike) -> Scratch:
     count = len(sources.breaks)
     return Scratch(
+        stages=np.zeros(count, _STAGE),
         drawn=rows(sources.rows[-1], real=real),
-        scales=np.zeros((count, 2), real),
         departures=rows(count + ring_rows, real=real),
-        rings=np.zeros((count, 3), np.int64),
         sums=rows(at.FIRST_SHARE + at.PER_SHARE * (count - 1), real=real),
     )
 
@@ -50,7 +48,7 @@ def replicate(
 
     Without a bank, all is drawn here, and the results are the same to the last bit.
     """
-    _prepare(line, sources, own)
+    _prepare(line, sources, own.stages, len(bank) > 0)
     shares = results.shape[1] > at.FIRST_SHARE
     for tile in range(-(-len(seeds) // WIDTH)):
         mine = seeds[tile * WIDTH : (tile + 1) * WIDTH]
@@ -65,34 +63,31 @@ def replicate(
 
 
 @inlined
-def _prepare(line: Line, sources: Sources, own: Scratch) -> None:
-    row = len(own.rings)
-    for s in range(len(own.rings)):
-        law, shift, scale = line.laws[s * PER_STATION], 0.0, 1.0
-        if not sources.breaks[s] and law.family <= variates.UNIFORM:
-            shift, scale = law.a, law.b
-            if law.family == variates.CONSTANT:
-                scale = 0.0
-            elif law.family == variates.EXPONENTIAL:
-                shift, scale = 0.0, law.a
-            elif law.family == variates.UNIFORM:
-                scale = law.b - law.a
-        own.scales[s, _SHIFT], own.scales[s, _SCALE] = shift, scale
-        places = (
-            line.laws[s * PER_STATION + at.BUFFER].a if 0 < s < len(own.rings) - 1 else at.ENDLESS
-        )
-        own.rings[s, _FIRST] = row
-        row += int(places) + 1 if places < at.ENDLESS else 0
-        own.rings[s, _END] = row
+def _prepare(line: Line, sources: Sources, stages: Records, banked: bool) -> None:
+    row = len(stages)
+    for s in range(len(stages)):
+        stage, law = stages[s], line.laws[s * PER_STATION]
+        stage.row, stage.breaks = sources.rows[s], sources.breaks[s]
+        stage.live = not (banked and sources.shared[s])
+        if stage.breaks or law.family > variates.UNIFORM:
+            stage.shift, stage.scale = 0.0, 1.0
+        elif law.family == variates.EXPONENTIAL:
+            stage.shift, stage.scale = 0.0, law.a
+        elif law.family == variates.CONSTANT:
+            stage.shift, stage.scale = law.a, 0.0
+        else:
+            stage.shift, stage.scale = law.a, law.b - law.a * (law.family == variates.UNIFORM)
+        stage.ring = stage.next = row
+        if 0 < s < len(stages) - 1 and line.laws[s * PER_STATION + at.BUFFER].a < at.ENDLESS:
+            row += int(line.laws[s * PER_STATION + at.BUFFER].a) + 1
+        stage.end = row
 
 
 @inlined
 def _empty(line: Line, own: Scratch, lanes: int, sums: int) -> None:
-    arrivals = len(own.rings) - 1
-    for row in range(own.rings[arrivals, _END]):
+    arrivals = len(own.stages) - 1
+    for row in range(own.stages[arrivals].end):
         store(own.departures, row, 0.0)
-    for s in range(arrivals):
-        own.rings[s, _NEXT] = own.rings[s, _FIRST]
     for k in range(sums):
         store(own.sums, k, 0.0)
     for lane in range(lanes, WIDTH):  # Those without a seed start when all is over.
@@ -103,44 +98,33 @@ def _empty(line: Line, own: Scratch, lanes: int, sums: int) -> None:
 def _run(
     line: Line, sources: Sources, own: Scratch, seeds: Seeds, bank: Reals, tile: int, shares: bool
 ) -> bool:
-    arrivals, part, banked = len(own.rings) - 1, 0, len(bank) > 0
+    arrivals, part, banked = len(own.stages) - 1, 0, len(bank) > 0
     first, last = line.warm_up, line.horizon
     begin, end = first + at.NEAR * last if first else -1.0, last * (1 + at.NEAR)
+    plain = not shares
+    for s in range(arrivals):
+        plain &= not (
+            own.stages[s].live or own.stages[s].breaks or own.stages[s].ring < own.stages[s].end
+        )
+
     while not banked or part < bank.shape[1]:
         saved = bank[tile, part] if banked else own.drawn
-        now = load(own.departures, 0 if line.saturated else arrivals)
+        entered = load(own.departures, 0 if line.saturated else arrivals)
         if not line.saturated:
-            drawn = (
-                saved
-                if _is_saved(line, sources, own, seeds, arrivals, part, banked, now)
-                else own.drawn
+            if own.stages[arrivals].live:
+                draw(line, sources, seeds, arrivals, part, own.drawn)
+            entered += _time(
+                own.stages[arrivals], own.drawn if own.stages[arrivals].live else saved
             )
-            now += _time(sources, own, arrivals, drawn)
-            store(own.departures, arrivals, now)
-        if largest(end - now) < 0:
+            store(own.departures, arrivals, entered)
+        if largest(end - entered) < 0:
             return True
-        entered, work = now, now * 0
-        for s in range(arrivals):
-            start = max(now, load(own.departures, s))
-            drawn = (
-                saved if _is_saved(line, sources, own, seeds, s, part, banked, start) else own.drawn
-            )
-            now = done = start + _time(sources, own, s, drawn)
-            if own.rings[s + 1, _END] > own.rings[s + 1, _FIRST]:
-                now = max(done, load(own.departures, own.rings[s + 1, _NEXT]))
-            _leave(own, s, now)
-            working = busy = max(min(done, last) - max(start, first), 0)
-            if sources.breaks[s]:
-                working = busy * load(drawn, sources.rows[s] + 1)
-            work += working
-            if shares:
-                row = at.FIRST_SHARE + s * at.PER_SHARE
-                _add(own, row + at.WORKING, working)
-                _add(own, row + at.DOWN, busy - working)
-                _add(own, row + at.BLOCKED, max(min(now, last) - max(done, first), 0))
+        if plain:
+            now = _pass_freely(line, own, saved, entered)
+        else:
+            now = _pass(line, sources, own, seeds, part, saved, entered, shares)
         came, left = entered <= end, now <= end
-        _add(own, at.WORK, work)
-        _add(own, at.PART_TIME, max(min(now, last) - max(entered, first), 0))
+        _add(own, at.PART_TIME, _within(line, entered, now))
         _add(own, at.TIME_IN_SYSTEM, left * (now > begin) * (now - entered))
         _add(own, at.LEFT, left * (now > begin))
         _add(own, at.ARRIVED, came)
@@ -151,36 +135,65 @@ def _run(
 
 
 @inlined
-def _is_saved(
+def _pass(
     line: Line,
     sources: Sources,
     own: Scratch,
     seeds: Seeds,
-    s: int,
     part: int,
-    banked: bool,
-    start: Lanes,
-) -> bool:
-    """If the bank does not have a source, draw it, unless all lanes are past the horizon."""
-    if banked and sources.shared[s]:
-        return True
-    if largest(line.horizon * (1 + at.NEAR) - start) >= 0:
-        draw(line, sources, seeds, s, part, own.drawn)
-    return False
+    saved: Reals,
+    now: Lanes,
+    shares: bool,
+) -> Lanes:
+    """One part through all stations. Returns when it leaves."""
+    work = now * 0
+    for s in range(len(own.stages) - 1):
+        stage, ahead = own.stages[s], own.stages[s + 1]
+        start, drawn = max(now, load(own.departures, s)), own.drawn if stage.live else saved
+        # What starts after the horizon in all lanes needs no new draws.
+        if stage.live and largest(line.horizon * (1 + at.NEAR) - start) >= 0:
+            draw(line, sources, seeds, s, part, drawn)
+        now = done = start + _time(stage, drawn)
+        if ahead.ring < ahead.end:
+            now = max(done, load(own.departures, ahead.next))
+        store(own.departures, s, now)
+        if stage.ring < stage.end:
+            store(own.departures, stage.next, now)
+            stage.next = stage.next + 1 if stage.next + 1 < stage.end else stage.ring
+        working = busy = _within(line, start, done)
+        if stage.breaks:
+            working = busy * load(drawn, stage.row + 1)
+        work += working
+        if shares:
+            row = at.FIRST_SHARE + s * at.PER_SHARE
+            _add(own, row + at.WORKING, working)
+            _add(own, row + at.DOWN, busy - working)
+            _add(own, row + at.BLOCKED, _within(line, done, now))
+    _add(own, at.WORK, work)
+    return now
 
 
 @inlined
-def _time(sources: Sources, own: Scratch, s: int, drawn: Reals) -> Lanes:
-    return max(load(drawn, sources.rows[s]) * own.scales[s, _SCALE] + own.scales[s, _SHIFT], 0)
+def _pass_freely(line: Line, own: Scratch, saved: Reals, now: Lanes) -> Lanes:
+    """The same where nothing blocks, fails or needs drawing. Without calls, it stays in registers."""
+    work = now * 0
+    for s in range(len(own.stages) - 1):
+        start = max(now, load(own.departures, s))
+        now = start + _time(own.stages[s], saved)
+        store(own.departures, s, now)
+        work += _within(line, start, now)
+    _add(own, at.WORK, work)
+    return now
 
 
 @inlined
-def _leave(own: Scratch, s: int, now: Lanes) -> None:
-    store(own.departures, s, now)
-    row, end = own.rings[s, _NEXT], own.rings[s, _END]
-    if row < end:
-        store(own.departures, row, now)
-        own.rings[s, _NEXT] = row + 1 if row + 1 < end else own.rings[s, _FIRST]
+def _time(stage: Any, drawn: Reals) -> Lanes:
+    return max(load(drawn, stage.row) * stage.scale + stage.shift, 0)
+
+
+@inlined
+def _within(line: Line, start: Lanes, end: Lanes) -> Lanes:
+    return max(min(end, line.horizon) - max(start, line.warm_up), 0)
 
 
 @inlined

@@ -117,13 +117,13 @@ def test_the_recursion_agrees_with_events(seed, breakdowns):
 
 
 @settings(max_examples=60)
-@given(st.integers(0, 10**6), st.sampled_from([np.float32, np.float64]))
-def test_a_bank_changes_no_bit_though_another_plan_filled_it(seed, real):
+@given(st.integers(0, 10**6), st.sampled_from([np.float32, np.float64]), st.booleans())
+def test_a_bank_changes_no_bit_though_another_plan_filled_it(seed, real, shares):
     problem, plan, seeds = random_line(seed, in_order=True)
     other = problem.decisions.random(np.random.default_rng(0))
     problem.simulator._bank_parts = 8  # Too short, so that it must grow.
     live, _, banked = (
-        problem.simulator.by_recursion(problem.layout.under(own), seeds, real, True)
+        problem.simulator.by_recursion(problem.layout.under(own), seeds, real, shares)
         for own in (plan, other, plan)
     )
     assert problem.simulator._banked_bytes()
