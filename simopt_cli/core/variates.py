@@ -124,12 +124,19 @@ _HEIGHTS = np.exp(-(_EDGES**2) / 2)
 
 
 @inlined
+def likely_normal(bits: Any) -> tuple[float, bool]:
+    """A number, and whether it is what `normal` gives, as it is 98 times in 100."""
+    layer = bits & np.uint64(255)
+    x: float = float(np.int64(bits) >> 11) * 2.0**-52 * _EDGES[layer]
+    return x, abs(x) < _EDGES[layer + np.uint64(1)]
+
+
+@inlined
 def normal(bits: Any) -> float:
-    """Standard normal. 99 in 100 draws take the first way out."""
+    """Standard normal."""
     while True:
-        layer = bits & np.uint64(255)
-        x: float = float(np.int64(bits) >> 11) * 2.0**-52 * _EDGES[layer]
-        if abs(x) < _EDGES[layer + np.uint64(1)]:
+        (x, sure), layer = likely_normal(bits), bits & np.uint64(255)
+        if sure:
             return x
         if layer == 0:
             return math.copysign(_tail(bits), x)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from simopt_cli.core import variates
 from simopt_cli.core.arrays import Bools, Floats, Ints, Reals, Seeds
@@ -71,7 +72,13 @@ def draw(line: Line, sources: Sources, seeds: Seeds, s: int, part: int, drawn: R
                 z[lane] = total = work + _repairs(line, sources, seeds[lane], s, lane, work)
                 drawn[sources.rows[s] + 1, lane] = work / total if total else 1.0
     elif law.family == variates.NORMAL:
-        for lane in range(len(seeds)):
+        # The first loop has no branch, and becomes vector instructions.
+        misses = 0
+        for lane in range(WIDTH):
+            z[lane], sure = variates.likely_normal(bits_at(keys[lane], part))
+            misses |= (not sure) << lane
+        while misses:
+            lane, misses = trailing_zeros(misses), misses & (misses - 1)
             z[lane] = variates.normal(bits_at(keys[lane], part))
     elif law.family == variates.EXPONENTIAL:
         for lane in range(len(seeds)):

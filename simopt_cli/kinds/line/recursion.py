@@ -175,7 +175,7 @@ def _pass(
 
 @inlined
 def _pass_freely(line: Line, own: Scratch, saved: Reals, now: Lanes) -> Lanes:
-    """The same where nothing blocks, fails or needs drawing. Without calls, it stays in registers."""
+    """The same where nothing blocks, fails or needs drawing, which fits into the registers."""
     work = now * 0
     for s in range(len(own.stages) - 1):
         start = max(now, load(own.departures, s))
