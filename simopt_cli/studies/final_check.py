@@ -31,8 +31,9 @@ _MOST_ATTEMPTS = 6
 _DRAWS = 10**8
 _MISSES = 2000
 _FEWEST = 100
-# The plans of a front may together take this many times the work of one.
-_FRONT_FACTOR = 8
+# The plans of a front may together take this many times the work of one. Only a chance
+# constraint gives each more than this many replications.
+_FRONT_FACTOR, _MOST_FOR_A_FRONT = 4, 10**5
 # After an interrupt, the best plan is checked for this long.
 _BRIEF_SECONDS = 0.3
 
@@ -50,7 +51,7 @@ def default_replications(problem: Problem, plans: int = 1) -> int:
     if not problem.noisy:
         return 1
     size = max((problem.size + (plans - 1) * problem.shared_size) / _FRONT_FACTOR, problem.size)
-    count = max(_DRAWS / size, _FEWEST)
+    count = max(min(_DRAWS / size, _MOST_FOR_A_FRONT if plans > 1 else math.inf), _FEWEST)
     if len(required := requirements(problem)[~certainties(problem)]):
         per_miss = 1 / (1 - max(required.max(), 0.95))
         affordable = max(5 * _DRAWS / size, _MISSES / 10 * per_miss)

@@ -75,7 +75,7 @@ def test_quiet_prints_nothing_unless_something_fails(write):
         ("optimize .", "is a folder"),
         ("optimize sand-and-cut --algo ihso", 'Did you mean "ihos"?'),
         ("optimize sand-and-cut --config bad.yaml", 'bad.yaml:2: efort: unknown key "efort"'),
-        ("optimize sand-and-cut --set maximize=energy_kwh", "takes one objective"),
+        ("optimize sand-and-cut --algo ihos --set maximize=energy_kwh", "takes one objective"),
         ("optimize sand-and-cut --set minimize=[]", "Name the metric"),
         ("optimize sand-and-cut --time-limit 0", "above 0"),
         ("optimize sand-and-cut --time-limit nan", "above 0"),

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.blas import dger
 
 from simopt_cli.core.arrays import Floats
+from simopt_cli.core.blas import one_blas_thread
 
 _LEVELS = np.array([-1.0, 0.0, 1.0])
 _MOST_PASSES = 12
@@ -35,7 +36,10 @@ def d_optimal(
 ) -> Floats:
     """One run for each term, and one more, as in the paper. `go_on` hears how far it is."""
     count = (factors + 1) * (factors + 2) // 2
-    designs = [_exchange(factors, count, rng, go_on) for _ in range(-(-_RESTART_TERMS // count))]
+    with one_blas_thread():
+        designs = [
+            _exchange(factors, count, rng, go_on) for _ in range(-(-_RESTART_TERMS // count))
+        ]
     design = max(designs, key=d_efficiency) if designs[1:] else designs[0]
     # The last run goes where the others predict worst.
     trials = rng.choice(_LEVELS, (500, factors), p=[0.4, 0.2, 0.4])
