@@ -75,8 +75,12 @@ class Evaluator:
         deadline: Deadline | None = None,
         budget: int | None = None,
         on_progress: OnProgress = ignore,
+        front_size: int = 1,
+        speed: float = math.inf,
     ) -> None:
-        self.problem = sampler.problem
+        """`bar` is that of each of `front_size` plans. `speed` is in draws a second."""
+        self.problem, self.workers = sampler.problem, sampler.workers
+        self.front_size, self._speed = front_size, speed
         self.bar = bar
         self.required = requirements(self.problem)
         self.shortlist = Shortlist()
@@ -99,6 +103,11 @@ class Evaluator:
     @property
     def budget_left(self) -> float:
         return self._budget - self.replications
+
+    @property
+    def work_left(self) -> float:
+        """About what the time that is left allows, in draws."""
+        return self._speed * max(self._deadline.seconds_left, 1e-3)
 
     @property
     def out_of_time(self) -> bool:

@@ -12,6 +12,8 @@ _BEYOND = 0.1
 # With more objectives than this, hypervolumes take too long to steer a search or to be exact.
 _MOST_STEERED, _MOST_EXACT = 3, 7
 _KAPPA = 0.05
+# With three objectives or more, a trade-off steeper than this counts as dominated.
+_STEEPEST = 1000
 
 
 class Front(NamedTuple):
@@ -49,6 +51,14 @@ def layers(points: Floats) -> Ints:
     if points.shape[1] == 1:
         return np.unique(points[:, 0], return_inverse=True)[1]
     ranks: Ints = moocore.pareto_rank(points)
+    if points.shape[1] > 2:
+        # A point can be far out in one objective and still be best, by a hair, in all others.
+        first = points[ranks == ranks.min()]
+        extent = np.quantile(first, 0.8, axis=0) - first.min(axis=0)
+        unit = (points - first.min(axis=0)) / np.where(
+            extent > 0, extent, np.ptp(first, axis=0) + 1
+        )
+        ranks = moocore.pareto_rank(unit + unit.sum(axis=1, keepdims=True) / _STEEPEST)
     return ranks - int(ranks.min())
 
 

@@ -49,7 +49,8 @@ class NamedPlans:
                 ((0, table.columns[k]), table.columns[k], table.rows[0][k]) for k in across.values()
             )
         if columns.count("decision") != 1 or columns.count("value") != 1:
-            raise FlawsError([Flaw((), 'expected one column "decision" and one column "value".')])
+            message = 'expected one column "decision" and one column "value"'
+            raise FlawsError([Flaw((), f"{message}, or one row with a column for each decision.")])
         names, values = columns.index("decision"), columns.index("value")
         return self._read(
             (

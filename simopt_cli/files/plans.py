@@ -16,7 +16,7 @@ from simopt_cli.files.tables import Sheet, parse_csv
 from simopt_cli.files.text import read_text
 from simopt_cli.files.yaml_reader import parse_yaml
 
-# The first column of `front.csv`, and the one that holds a plan which is no flat list of settings.
+# The columns of `front.csv` for a plan's number, and for a plan that is no flat list of settings.
 MEMBER, WHOLE_PLAN = "row", "plan"
 
 
@@ -33,23 +33,27 @@ def read_plan(path: Path, plans: PlanFormat, row: int | None = None) -> Floats:
 
 def _plan_in_sheet(sheet: Sheet, plans: PlanFormat, row: int | None) -> Floats:
     columns = [name.casefold() for name in sheet.table.columns]
-    if columns[0] == MEMBER:
-        sheet = _member(sheet, row)
-        if columns[1:2] == [WHOLE_PLAN] and isinstance(text := sheet.table.rows[0][1], str):
+    if MEMBER in columns and (
+        row is not None or not {"decision", "orders", "period"} & set(columns)
+    ):
+        sheet = _member(sheet, columns.index(MEMBER), row)
+        if isinstance(
+            text := dict(zip(columns, sheet.table.rows[0], strict=True)).get(WHOLE_PLAN), str
+        ):
             source = f"{sheet.source}:{sheet.lines[0]}: plan"
             return plan_in(_parse_json(text, source) or parse_yaml(text, source), plans)
     elif row is not None:
-        raise sheet.error((Flaw((), f'has no first column "{MEMBER}", so it holds no front.'),))
+        raise sheet.error((Flaw((), f'has no column "{MEMBER}", so it holds no front.'),))
     try:
         return plans.from_table(sheet.table)
     except FlawsError as error:
         raise sheet.error(error.flaws) from None
 
 
-def _member(front: Sheet, row: int | None) -> Sheet:
+def _member(front: Sheet, column: int, row: int | None) -> Sheet:
     """By its number, which stays with it when the sheet is sorted."""
     rows = front.table.rows
-    places = [k for k, cells in enumerate(rows) if row in (None, cells[0])]
+    places = [k for k, cells in enumerate(rows) if row in (None, cells[column])]
     if len(places) != 1:
         message = f"holds {len(rows)} plans. Choose one with --row."
         if row is not None:

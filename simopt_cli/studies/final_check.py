@@ -56,6 +56,8 @@ def default_replications(problem: Problem, plans: int = 1) -> int:
         per_miss = 1 / (1 - max(required.max(), 0.95))
         affordable = max(5 * _DRAWS / size, _MISSES / 10 * per_miss)
         count = max(count, min(_MISSES * per_miss, affordable))
+    elif problem.uncertain:
+        count = max(count, min(_MISSES, 10 * _DRAWS / size))
     count = min(count, 10**7)
     return int(round(count, -math.floor(math.log10(count))))
 

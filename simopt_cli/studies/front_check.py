@@ -43,7 +43,9 @@ def check_front(
             with suppress(NotFiniteError):
                 share = deadline.share(1 / (len(plans) - k))
                 (checked[k],) = check_plans(sampler, [plan], bar, share, on_progress)
-    feasible = {k for k, own in checked.items() if own.verdict.status == "feasible"}
+    # After an interrupt the check is too brief to prove much, and the front should not be lost.
+    good = ("feasible", "unproven") if deadline.interrupt.is_set() else ("feasible",)
+    feasible = {k for k, own in checked.items() if own.verdict.status in good}
     places = [k for k in np.lexsort(points.T[::-1]).tolist() if k in feasible]
     passed = [checked[k] for k in places]
     return CheckedFront(
@@ -66,13 +68,15 @@ def with_front(
     named = {
         own.metric: own.sign * x for own, x in zip(objectives, reference.tolist(), strict=True)
     }
-    volume = fronts.hypervolume(points, reference) if result.status == "feasible" else 0.0
+    volume = fronts.hypervolume(points, reference) if result.status != "infeasible" else 0.0
     history: list[tuple[Cell, ...]] = [
         (round(seconds, 3), tried, spent, len(own.plans), fronts.hypervolume(own.points, reference))
         for seconds, tried, spent, own in evaluator.fronts
     ]
+    proven = all(member.verdict.status == "feasible" for member in members)
     return replace(
         result,
+        status=result.status if proven or len(members) == 1 else "unproven",
         front=[member_of(problem, member) for member in members],
         compromise=next(k for k, member in enumerate(members, 1) if member is compromise),
         hypervolume=Hypervolume(volume, named),

@@ -5,24 +5,20 @@ from contextlib import suppress
 
 import numpy as np
 
-from simopt_cli.core.algorithm import CheckSettings
 from simopt_cli.core.bar import Bar
-from simopt_cli.core.errors import NotFiniteError
 from simopt_cli.core.evaluator import Deadline, Evaluator, SearchOver
 from simopt_cli.core.result import Result
 from simopt_cli.core.sampler import Sampler
-from simopt_cli.core.streams import TIMING
 from simopt_cli.core.table import Cell, Table
+from simopt_cli.studies.check_plan import plan_check
 from simopt_cli.studies.configs import Choice
 from simopt_cli.studies.context import Context
-from simopt_cli.studies.final_check import check_shortlist, default_replications
+from simopt_cli.studies.final_check import check_shortlist
 from simopt_cli.studies.findings import result_of
 from simopt_cli.studies.front_check import check_front, with_front
 from simopt_cli.studies.loading import LoadedModel
 
-# Of a time limit: the most that one attempt of the final check is planned to take, and what is
-# kept for writing the results.
-_CHECK_SHARE = 0.07
+# What is kept of a time limit for writing the results.
 _WRITING_SHARE, _WRITING_SECONDS = 0.01, 0.15
 
 
@@ -37,14 +33,14 @@ def optimize(
     end = math.inf if time_limit is None else time_limit * (1 - _WRITING_SHARE) - _WRITING_SECONDS
     deadline = Deadline(context.clock, end, context.interrupt)
 
-    members = settings.front.size if len(problem.objectives) > 1 else 1
-
     with Sampler(problem, context.seed, context.workers) as sampler:
-        bar, check_seconds = _plan_check(sampler, settings.final_check, members, deadline)
+        bar, members, check_seconds, speed = plan_check(sampler, settings, deadline)
         # The search leaves room for two attempts, and for a machine that slows down.
         search_deadline = Deadline(context.clock, end - 2.5 * check_seconds, context.interrupt)
         each = Bar(bar.replications, bar.error_rate / members)
-        evaluator = Evaluator(sampler, each, search_deadline, budget, context.on_progress)
+        evaluator = Evaluator(
+            sampler, each, search_deadline, budget, context.on_progress, members, speed
+        )
         with suppress(SearchOver):
             algorithm.search(evaluator, settings)
         front = check_front(sampler, evaluator, deadline.share(0.8), context.on_progress)
@@ -54,12 +50,14 @@ def optimize(
 
     notes = []
     if lost := front.proposed - len(front.passed):
-        notes.append(f"{lost} of the front's {front.proposed} plans failed the final check.")
+        notes.append(f"{lost} of the front's {front.proposed} plans did not pass the final check.")
+    if members < settings.front.size and len(problem.objectives) > 1:
+        notes.append(f"The time limit lets the final check cover {members} plans of a front.")
     offered = (candidate.plan for candidate in evaluator.shortlist)
     if not front.passed and not any(np.array_equal(checked.plan, plan) for plan in offered):
         notes.append("The search gave no plan that passes. This one is the fallback.")
     elif (
-        members == 1
+        len(problem.objectives) == 1
         and evaluator.evaluations > 1
         and np.array_equal(checked.plan, problem.safe_plan())
     ):
@@ -84,29 +82,6 @@ def optimize(
     if len(problem.objectives) == 1:
         return result
     return with_front(result, evaluator, front.passed or [checked], checked, settings.front)
-
-
-def _plan_check(
-    sampler: Sampler, settings: CheckSettings, plans: int, deadline: Deadline
-) -> tuple[Bar, float]:
-    """The first attempt's bar, and the seconds that it will take where that matters."""
-    problem, seconds = sampler.problem, 0.0
-    count = settings.replications or default_replications(problem, plans)
-    if deadline.at < math.inf:
-        each = _seconds_per_replication(sampler, plans, deadline)
-        affordable = max(int(_CHECK_SHARE * deadline.seconds_left / each), sampler.chunk)
-        count = settings.replications or min(count, affordable)
-        seconds = min(count * each, deadline.seconds_left / 4)
-    return Bar(count, (1 - settings.confidence) / 2), seconds
-
-
-def _seconds_per_replication(sampler: Sampler, plans: int, deadline: Deadline) -> float:
-    """Time one chunk for each worker, after one replication that loads the kernel."""
-    for count in (1, sampler.chunk * min(sampler.workers, 8) if sampler.problem.noisy else 1):
-        start, some = deadline.clock.seconds, [sampler.problem.safe_plan()] * min(plans, 8)
-        with suppress(NotFiniteError):
-            list(sampler.running_tallies(some, TIMING, range(count), final=True))
-    return max(deadline.clock.seconds - start, 1e-6) / count * plans / len(some)
 
 
 def _history(evaluator: Evaluator) -> Table:

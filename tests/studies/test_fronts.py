@@ -3,6 +3,7 @@
 import csv
 import json
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import pytest
@@ -13,7 +14,10 @@ from simopt_cli.algorithms import ALGORITHMS
 from simopt_cli.algorithms.pareto.settings import ParetoSettings
 from simopt_cli.cli.app import app
 from simopt_cli.core.algorithm import Algorithm
+from simopt_cli.core.evaluator import Deadline
 from simopt_cli.core.fronts import Front
+from simopt_cli.core.sampler import Sampler
+from simopt_cli.studies import check_plan
 from tests.builders import shop, steady
 
 CONTROLS = {"a": {"min": 0, "max": 1, "noise": 0.1}, "b": {"min": 0, "max": 1}}
@@ -66,7 +70,7 @@ def test_the_check_strikes_out_what_fails_and_reports_its_own_figures(load, monk
     rule = {"c": {"require": "a <= 0.95", "probability": 0.9}}
     result = simopt_cli.optimize(load({**MODEL, "constraints": rule}))
     assert [m.metrics["f"].mean for m in result.front] == pytest.approx([0.7, 0.4], abs=1e-3)
-    assert "1 of the front's 3 plans failed" in result.notes[0]
+    assert "1 of the front's 3 plans did not pass" in result.notes[0]
 
 
 def test_if_all_fail_the_fallback_is_a_later_attempt(load, monkeypatch):
@@ -80,3 +84,23 @@ def test_a_reference_point_must_name_the_objectives(load, write):
     config = write("algorithm: pareto\nfront: {reference: {f: 1}}", "c.yaml")
     with pytest.raises(simopt_cli.InputError, match="each of the model's objectives: f, g"):
         simopt_cli.optimize(load(MODEL), config=config)
+
+
+def test_an_interrupt_keeps_the_members_that_it_cannot_prove(load, monkeypatch, write):
+    proposing(monkeypatch, [0.2, 0.5], [0.4, 0.0])
+    model = load({**MODEL, "constraints": {"c": {"require": "a <= 0.95", "probability": 0.99}}})
+    config, stop = write("algorithm: pareto\nfinal_check: {replications: 50}", "c.yaml"), Event()
+    stop.set()
+    result = simopt_cli.optimize(model, config=config, interrupt=stop)
+    assert (result.status, len(result.front)) == ("unproven", 2)
+
+
+def test_a_short_time_limit_shrinks_the_front_and_not_the_proof(load, monkeypatch):
+    monkeypatch.setattr(check_plan, "_seconds_per_replication", lambda *_: (1e-3, 1e-3))
+    problem = load(
+        {**MODEL, "constraints": {"c": {"require": "a <= 1", "probability": 0.9}}}
+    ).problem
+    with Sampler(problem, 0, 1) as sampler:
+        sampler.chunk = 1
+        planned = check_plan.plan_check(sampler, ParetoSettings(), Deadline(at=16))
+    assert (planned.members, planned.bar.replications) == (10, 300)

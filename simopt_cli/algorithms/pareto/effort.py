@@ -8,9 +8,15 @@ from simopt_cli.algorithms.pareto.judge import Judge
 # All work, in draws.
 _WORK = 6 * 10**9
 _PLANS_PER_DECISION, _MOST_PLANS = 700, 60_000
-_FEWEST_PLANS = {True: 14_000, False: 4_000}  # with several objectives, and with one
+# By whether there are several objectives, and whether there is noise.
+_FEWEST_PLANS = {
+    (True, True): 14_000,
+    (True, False): 40_000,
+    (False, True): 4_000,
+    (False, False): 12_000,
+}
 # The most replications for a plan, without constraints and with them, and the most draws to hold.
-_MOST_REPLICATIONS, _MOST_DRAWS = {False: 256, True: 4096}, 25 * 10**6
+_MOST_REPLICATIONS, _MOST_DRAWS = {False: 256, True: 2048}, 25 * 10**6
 # A sample should see this many misses of a chance constraint.
 _MISSES = 25
 SELECTION_SHARE = 0.15
@@ -30,11 +36,16 @@ class Effort(NamedTuple):
 
 def plan_effort(judge: Judge, effort: float) -> Effort:
     evaluator, problem, decisions = judge.evaluator, judge.problem, judge.space.size
-    wanted = min(max(_PLANS_PER_DECISION * decisions, _FEWEST_PLANS[judge.several]), _MOST_PLANS)
+    fewest = _FEWEST_PLANS[judge.several, problem.noisy]
+    wanted = min(max(_PLANS_PER_DECISION * decisions, fewest), _MOST_PLANS)
+    wanted = int(min(wanted, 5 * judge.space.count))
     constrained = problem.uncertain
     most = min(_MOST_REPLICATIONS[constrained], _MOST_DRAWS / problem.size) if problem.noisy else 1
     most = max(most, 1)
     runs = effort * min(max(_WORK / problem.shared_size, 200), wanted * most)
+    # The speed is a rough guess, and each stage also heeds the clock.
+    if (in_time := 1.5 * evaluator.work_left / problem.shared_size) < runs:
+        runs, evaluator.stopped = max(in_time, 8), "time_limit"
     budget = evaluator.budget_left * (1 - SELECTION_SHARE * problem.noisy)
     if budget < runs:
         runs, evaluator.stopped = budget, "budget"
@@ -43,7 +54,11 @@ def plan_effort(judge: Judge, effort: float) -> Effort:
     count = max(runs / (effort * wanted), math.sqrt(runs) / 40)
     if len(evaluator.required):
         count = max(
-            count, min(_MISSES / (1.0001 - evaluator.required.max()), runs / (40 * decisions))
+            count,
+            min(
+                _MISSES / (1.0001 - evaluator.required.max()),
+                runs / min(max(100 * decisions, 2500), wanted),
+            ),
         )
     count = min(count, most)
     # Each new sample costs a generation, which a short search cannot spare.

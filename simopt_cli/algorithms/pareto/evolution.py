@@ -47,7 +47,9 @@ class Evolution:
         for mending in range(_MENDINGS + 1):
             finalists = pool[pool.best(self._size * 3 // 2)]
             self._evaluator.report("selecting", 1)
-            selected = judge.select(finalists, int(SELECTION_SHARE * runs / len(finalists)))
+            selected = judge.select(
+                finalists, int(min(SELECTION_SHARE * runs / len(finalists), 16 * samples[-1]))
+            )
             judge.offer(selected)
             lost = (selected.violations > 0).sum() - (finalists.violations > 0).sum()
             enough = lost <= len(selected) / 4 if judge.several else not selected.violations.all()

@@ -28,7 +28,7 @@ class Judge:
     def __init__(self, evaluator: Evaluator, space: Space, front: FrontSettings) -> None:
         self.evaluator, self.problem, self.space = evaluator, evaluator.problem, space
         objectives = self.problem.objectives
-        self.several, self.front_size = len(objectives) > 1, front.size
+        self.several, self.front_size = len(objectives) > 1, evaluator.front_size
         self._reference = front.reference_point(objectives)
         # The standard errors that a plan must keep in hand for the final check.
         self.spare = SPARE
@@ -49,7 +49,10 @@ class Judge:
         plans = self.space.plans(
             points[: int(min(len(points), evaluator.budget_left / self.count))]
         )
-        each, batch = math.ceil(min(_TASK / work, len(plans) / 8)), max(int(_BATCH / work), 8)
+        each, batch = (
+            math.ceil(min(_TASK / work, len(plans) / (4 * evaluator.workers))),
+            max(int(_BATCH / work), evaluator.workers),
+        )
         tallies: list[Tally | None] = []
         while len(tallies) < len(plans) and not (tallies and evaluator.out_of_time):
             some = plans[len(tallies) : len(tallies) + batch]

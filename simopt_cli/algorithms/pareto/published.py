@@ -12,7 +12,8 @@ from simopt_cli.core.errors import InputError
 
 # A full quadratic model in so many factors has 5,151 terms, and its matrices take about a gigabyte.
 _MOST_FACTORS = 100
-_SELECTION = 1024
+# The selection: its most replications, its most work in draws, and its plans for one objective.
+_SELECTION, _SELECTION_WORK, _FINALISTS = 1024, 10**9, 8
 
 
 def run(judge: Judge, settings: ParetoSettings) -> None:
@@ -42,8 +43,9 @@ def run(judge: Judge, settings: ParetoSettings) -> None:
             break
         incumbent = (incumbent + simulated).efficient()
 
-    finalists = available[available.best(2 * judge.front_size)]
-    judge.offer(judge.select(finalists, _SELECTION))
+    finalists = available[available.best(2 * judge.front_size if judge.several else _FINALISTS)]
+    affordable = _SELECTION_WORK / (judge.problem.shared_size * len(finalists))
+    judge.offer(judge.select(finalists, int(min(_SELECTION, affordable))))
 
 
 def _design(judge: Judge, rng: np.random.Generator) -> Floats:

@@ -41,10 +41,32 @@ class Scored:
         """The places of at most so many, layer by layer. Among equals, the earlier one wins."""
         ranks = self.layers()
         order: Ints = np.argsort(ranks, kind="stable")
-        if len(self) <= size or self.objectives.shape[1] == 1 or self.violations[order[size]]:
+        if self.objectives.shape[1] == 1:
+            return self._with_near_misses(order, size)
+        if len(self) <= size or self.violations[order[size]]:
             return order[:size]
         whole: Ints = order[ranks[order] < ranks[order[size]]]
         if len(whole) < size:
             cut = order[ranks[order] == ranks[order[size]]]
             whole = np.append(whole, cut[fronts.thin(self.objectives[cut], size - len(whole))])
         return whole
+
+    def _with_near_misses(self, order: Ints, size: int) -> Ints:
+        """Up to half are better than the best and nearly feasible.
+
+        The optimum lies at the edge of the constraints. And where many plans cost the same, only
+        those beyond the edge tell which way leads on.
+        """
+        better = self.objectives[order, 0] < self.objectives[order[0], 0]
+        beyond = order[better & np.isfinite(self.violations[order])]
+        if self.violations[order[0]] or not len(beyond):
+            return order[:size]
+        records = self.objectives[beyond, 0] < np.append(
+            np.inf, np.minimum.accumulate(self.objectives[beyond, 0])[:-1]
+        )
+        stairs = beyond[records][: size // 4]
+        near = np.append(stairs, beyond[~np.isin(beyond, stairs)])[: size // 2]
+        others = order[~np.isin(order, near)][: size - len(near)]
+        turns = np.argsort(np.append(np.arange(len(others)), np.arange(len(near))), kind="stable")
+        mixed: Ints = np.append(others, near)[turns]
+        return mixed

@@ -1,5 +1,7 @@
 """Plans as points: each decision that can move runs from 0 to 1, and a list by its places."""
 
+import math
+
 import numpy as np
 
 from simopt_cli.core.arrays import Floats
@@ -24,6 +26,7 @@ class Space:
         self.grain = np.array([decisions.steps.get(k, 0.0) for k in places]) / self.span
         for place, values in self._lists.items():
             self.grain[place] = 1 / (len(values) - 1)
+        self.count = math.inf if gaps.any() else decisions.count
         self.safe = self.points(problem.safe_plan()[None])
 
     def points(self, plans: Floats) -> Floats:

@@ -10,23 +10,24 @@ _SHARE, _FEWEST, _PER_DECISION = 0.2, 4, 3
 
 
 def first_design(space: Space, plans: float, rng: np.random.Generator) -> Floats:
-    """All points, if there are few. Else a design that reaches into the corners.
+    """A design that reaches into the corners.
 
     Random points in many dimensions all lie near the middle. So a third are balanced: all decisions
-    at one share of their ranges, or at one value. The others scatter around such points.
+    at one share of their ranges, or at one value. The others scatter around such points, or
+    are all that there are, if those are few.
     """
-    if space.decisions.count <= plans / 4 and not space.least.any():
-        every = np.hstack(list(space.decisions.every_plan(10**5))).T
-        return np.unique(repair(space, space.snap(space.points(every)), rng), axis=0)
     count = int(max(min(_SHARE * plans, _PER_DECISION * space.size + 60), _FEWEST))
     shares = np.linspace(0, 1, count // 6 + 2)[:, None] * np.ones(space.size)
     values = space.values(shares)
     levels = np.quantile(values, shares[1:-1, 0])[:, None] * np.ones(space.size)
     balanced = np.vstack([shares, space.from_values(levels)])
-    rest = max(count - len(balanced), 1)
-    centres, pull = (
-        balanced[rng.integers(len(balanced), size=rest)],
-        rng.uniform(0.2, 1.3, (rest, 1)),
-    )
-    scattered = centres + np.minimum(pull, 1) * (space.random(rest, rng) - centres)
-    return repair(space, space.snap(np.vstack([space.safe, balanced, scattered])), rng)
+    if space.count <= plans / 4:
+        others = space.points(np.hstack(list(space.decisions.every_plan(10**5))).T)
+    else:
+        rest = max(count - len(balanced), 1)
+        centres = balanced[rng.integers(len(balanced), size=rest)]
+        pull = np.minimum(rng.uniform(0.2, 1.3, (rest, 1)), 1)
+        others = centres + pull * (space.random(rest, rng) - centres)
+    # A limit may cut the design short, so the likeliest points come first, and all in no order.
+    points = np.vstack([space.safe, rng.permutation(balanced), rng.permutation(others)])
+    return repair(space, space.snap(points), rng)

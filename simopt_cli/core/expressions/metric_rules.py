@@ -1,6 +1,6 @@
 """Constraints on a simulator's metrics, for the kinds whose simulator is not an expression."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simopt_cli.core.errors import Flaw, KeyPath, suggest
@@ -26,6 +26,7 @@ class Vocabulary(NamedTuple):
     numbers: Mapping[str, float]  # the parameters, and whatever else the model states
     metrics: Sequence[str]
     decisions: Sequence[str]
+    defaults: Collection[str] = ()  # keys that may have been left out
 
     def flaws(self, constraints: Any) -> Iterator[Flaw]:
         """In raw data, whatever cannot be found."""
@@ -40,7 +41,11 @@ class Vocabulary(NamedTuple):
         summable = [*self.numbers, *self.decisions]
         known = dict.fromkeys([*self.metrics, *summable, *CONSTANTS])
         for word in expression.mentions("name"):
-            if word not in known:
+            if word in self.defaults and word not in known:
+                yield Flaw(
+                    path, f'"{word}" has only its default. State a number for it in the model.'
+                )
+            elif word not in known:
                 yield Flaw(path, f'no name "{word}". {suggest(word, known)}')
         for pattern in expression.mentions("pattern"):
             if not matches(pattern, summable):

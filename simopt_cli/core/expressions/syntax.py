@@ -232,6 +232,9 @@ class _Parser:
         after = f'after "{self._tokens[self._at - 1][1]}"' if self._at else "at the start"
         if kind == "end":
             raise ValueError(f"expected a number or a name {after}, but the expression ends.")
+        if text in ("s", "min", "h", "d") and self._tokens[self._at - 1][0] == "number":
+            advice = "Write times without a unit, in the model's `time_unit`. To multiply, write *."
+            raise ValueError(f'"{text}" cannot stand {after}. {advice}')
         if kind != "symbol" or text == "(":
             raise ValueError(f'"{text}" cannot stand {after}. To multiply, write *.')
         raise ValueError(f'"{text}" cannot stand {after}. {_ADVICE.get(text, "")}'.rstrip())

@@ -14,7 +14,7 @@ from simopt_cli.kinds.line.names import SHARES
 from simopt_cli.kinds.line.schema import LineModel
 
 _MOST_NAMED = 5
-_SAME = 1e-9
+_SAME, _ROUNDING = 1e-9, 1e-11
 
 
 def shares_of(line: at.Line, sums: Floats) -> Floats:
@@ -22,7 +22,8 @@ def shares_of(line: at.Line, sums: Floats) -> Floats:
     times = sums[..., at.FIRST_SHARE :].reshape(*sums.shape[:-1], -1, at.PER_SHARE)
     servers = line.laws["a"][at.SERVERS :: PER_STATION, None]
     working, blocked, down = np.moveaxis(times / servers / (line.horizon - line.warm_up), -1, 0)
-    return np.stack([working, blocked, np.maximum(1 - working - blocked - down, 0), down], axis=-1)
+    starved = 1 - working - blocked - down
+    return np.stack([working, blocked, np.where(starved > _ROUNDING, starved, 0), down], axis=-1)
 
 
 class Details:
@@ -41,10 +42,32 @@ class Details:
         cycle = own[at.TIME] * (1 + own[at.REPAIR] / own[at.UPTIME]) / own[at.SERVERS]
         # A station's time for each part that enters the line, and for each that it is sent.
         self._demands = cycle * np.cumprod(np.append(1, 1 - own[at.SCRAP][:-1]))
-        rate, self._loads = 1 / (cycle[0] if line.saturated else means[-1]), []
-        for time, scrap in zip(cycle, own[at.SCRAP], strict=True):
-            self._loads.append(float(rate * time))
-            rate *= (1 - scrap) / max(rate * time, 1)
+        self._loads, self._growing = self._flow(cycle, own[at.SCRAP], means[-1])
+
+    def _flow(
+        self, cycles: Floats, scraps: Floats, gap: float
+    ) -> tuple[list[float], dict[int, float]]:
+        """Each station's load, and the load with blocking of those with a queue that grows.
+
+        Unlimited buffers cut the line into sections. What a section passes on to the next depends
+        on how long its first station is blocked, and on lost arrivals. Those two are measured.
+        """
+        busy = self._shares[:, 0] + self._shares[:, 3]
+        held = cycles * (1 + self._shares[:, 1] / np.where(busy, busy, 1))
+        accepted = 1 - self._sums[at.ALL_LOST] / max(self._sums[at.ARRIVED], _SAME)
+        passed = 1 / (cycles[0] if self._line.saturated else gap)
+        offered, loads, growing = passed, [], dict[int, float]()
+        for s, (cycle, scrap) in enumerate(zip(cycles.tolist(), scraps.tolist(), strict=True)):
+            fed = bool(s) or not self._line.saturated
+            if self._buffers[s] == at.ENDLESS or not fed:
+                offered, load = passed, float(passed * held[s])
+                passed /= max(load, 1)
+                growing |= {s: load} if load > 1 + _SAME and fed else {}
+            elif not s:
+                passed *= accepted
+            loads.append(float(offered * cycle))
+            offered, passed = offered * (1 - scrap) / max(loads[-1], 1), passed * (1 - scrap)
+        return loads, growing
 
     @property
     def bottleneck(self) -> int:
@@ -52,11 +75,22 @@ class Details:
         tied = self._demands >= self._demands.max() * (1 - _SAME)
         return int(np.where(tied, self._shares[:, 0] + self._shares[:, 3], -1).argmax())
 
-    def _overloaded(self) -> list[int]:
-        """In a saturated line, blocking slows all down, unless there is a queue without limit."""
-        endless = np.cumsum(self._buffers[1:] == at.ENDLESS) > 0
-        matters = np.append(False, endless) | (not self._line.saturated)
-        return [s for s, load in enumerate(self._loads) if load > 1 + _SAME and matters[s]]
+    def _overloaded(self) -> dict[int, str]:
+        """Stations that are slower than their arrivals, each with what follows from that."""
+        found, head = {}, None
+        for s, load in enumerate(self._loads):
+            if self._buffers[s] == at.ENDLESS and (s or not self._line.saturated):
+                head = s
+            if load > 1 + _SAME and (head is not None or not self._line.saturated):
+                whose = (
+                    "its queue" if head in (s, None) else f'the queue of "{self._names[head or 0]}"'
+                )
+                effect = "arrivals are lost" if head is None else f"{whose} grows with the horizon"
+                found[s] = head, f"at a load of {load:.3g}, so {effect}"
+        for s in self._growing.keys() - {head for head, _ in found.values()}:
+            held = f"at a load of {self._growing[s]:.3g} with the time that it is blocked"
+            found[s] = s, f"{held}, so its queue grows with the horizon"
+        return {s: found[s][1] for s in sorted(found)}
 
     def stations(self) -> Table:
         bottleneck, overloaded = self.bottleneck, set(self._overloaded())
@@ -75,18 +109,9 @@ class Details:
         shares = {"works": working, "is blocked": blocked, "starves": starved, "is down": down}
         said = ", ".join(f"{verb} {share:.1%}" for verb, share in shares.items() if share > _SAME)
         yield f'The bottleneck is "{self._names[self.bottleneck]}". Of its time, it {said}.'
-        for s in (overloaded := self._overloaded())[:_MOST_NAMED]:
-            endless = np.flatnonzero(self._buffers[: s + 1] == at.ENDLESS)
-            effect = "arrivals are lost"
-            if len(endless):
-                whose = (
-                    "its queue"
-                    if endless[-1] == s
-                    else f'the queue of "{self._names[endless[-1]]}"'
-                )
-                effect = f"{whose} grows with the horizon"
-            load = f"at a load of {self._loads[s]:.3g}"
-            yield f'"{self._names[s]}" is slower than its arrivals, {load}, so {effect}.'
+        overloaded = self._overloaded()
+        for s in list(overloaded)[:_MOST_NAMED]:
+            yield f'"{self._names[s]}" is slower than its arrivals, {overloaded[s]}.'
         if len(overloaded) > _MOST_NAMED:
             yield f"{len(overloaded) - _MOST_NAMED} more stations are slower than their arrivals."
         if self._empty:

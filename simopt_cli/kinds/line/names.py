@@ -1,5 +1,6 @@
 """The names in a line model, found in its raw data so that slips are reported with all others."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -50,7 +51,10 @@ def vocabulary(data: Mapping[str, Any]) -> Vocabulary:
     collect((), stations)
     collect((), as_mapping(data.get("parameters")))
     shares = [f"{name}.{share}" for name in stations for share in SHARES]
-    return Vocabulary(numbers, [*METRICS, *as_mapping(data.get("metrics")), *shares], decisions)
+    unstated = {f"{name}.{key}" for name in stations for key in ("servers", "buffer", "scrap")}
+    return Vocabulary(
+        numbers, [*METRICS, *as_mapping(data.get("metrics")), *shares], decisions, unstated
+    )
 
 
 def check_names(data: Mapping[str, Any]) -> Iterator[Flaw]:
@@ -75,4 +79,8 @@ def check_names(data: Mapping[str, Any]) -> Iterator[Flaw]:
     for name in as_mapping(data.get("parameters")).keys() & set(METRICS):
         yield Flaw(("parameters", name), "a metric has this name. Give the parameter another.")
     yield from words.flaws(data.get("constraints"))
-    yield from check_objectives(data, list(words.metrics))
+    for path, message in check_objectives(data, list(words.metrics)):
+        name = message.split('"')[1]
+        if name in words.decisions or re.search(r"[(*/+]", name):
+            message = f'"{name}" is no metric. Give it a name under `metrics`, and write that here.'
+        yield Flaw(path, message)

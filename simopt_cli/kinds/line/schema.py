@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 def _saturated(value: Any) -> Any:
-    if isinstance(value, str) and nearest(value, ["saturated"]):
+    if isinstance(value, str) and nearest(value, ["saturated", "unlimited", "infinite"]):
         if value.casefold() != "saturated":
             raise ValueError(f'"{value}" is no time. Did you mean "saturated"?')
         return None
@@ -57,7 +57,8 @@ class Station(Schema):
     @field_validator("buffer", mode="before")
     @classmethod
     def _unlimited(cls, value: Any) -> Any:
-        return None if value == "unlimited" else value
+        word = str(value).casefold().lstrip(".") if isinstance(value, str | float) else ""
+        return None if word in ("unlimited", "inf", "infinite", "infinity") else value
 
     @cached_property
     def parts(self) -> dict[str, Varied]:

@@ -7,6 +7,9 @@ from scipy import stats
 
 import simopt_cli
 from benchmarks.fronts import PROBLEMS, REFERENCE, zdt
+from simopt_cli.algorithms.pareto.space import Space
+from simopt_cli.algorithms.pareto.starts import first_design
+from simopt_cli.core.fronts import layers
 from tests.builders import exponential, line, means, shop, steady
 
 UNIT = {"min": 0, "max": 1}
@@ -135,3 +138,33 @@ def test_any_number_of_workers_gives_the_same_front(load, write):
     path = write({"algorithm": "pareto", "final_check": {"replications": 200}}, "c.yaml")
     one, three = (simopt_cli.optimize(model, budget=30_000, workers=n, config=path) for n in (1, 3))
     assert one.front == three.front
+
+
+def test_the_first_design_starts_with_the_middle(load):
+    buffers = {"time": 1, "buffer": {"min": 0, "max": 8}, "repeat": 2}
+    space = Space(load(line([1, buffers])).problem)
+    points = first_design(space, 1000, np.random.default_rng(0))
+    assert space.plans(points)[0].tolist() == [4, 4]
+    assert len(np.unique(points, axis=0)) == 81
+
+
+def test_a_point_that_is_far_out_in_one_objective_is_dominated():
+    simplex = np.random.default_rng(0).dirichlet([1, 1, 1], 30)
+    ranks = layers(np.vstack([simplex, [0, 500, 0]]))
+    assert (ranks[:-1].max(), ranks[-1]) == (0, 1)
+
+
+def test_a_plateau_of_equal_costs_is_crossed_along_the_constraint(load):
+    weights = [1, 9, 2, 14, 3, 6, 1, 11]
+    controls = {f"b{k}": {"min": 0, "max": 40, "step": 1} for k in range(8)}
+    loss = " + ".join(f"{w} / (1 + b{k})" for k, w in enumerate(weights))
+    data = steady(
+        controls,
+        metrics={"n": "sum(b*)"},
+        minimize="n",
+        constraints={"c": {"require": f"{loss} <= 4"}},
+    )
+    places = np.zeros(8)
+    while (weights / (1 + places)).sum() > 4:  # Greedy is exact for a sum of convex terms.
+        places[(weights / (1 + places) - weights / (2 + places)).argmax()] += 1
+    assert means(simopt_cli.optimize(load(data), "pareto", budget=3000))["n"] == places.sum()

@@ -42,6 +42,9 @@ def test_decisions_are_named_by_their_paths_and_read_units(load):
         (line([1], metrics={"wip": "1"}), "this name is taken"),
         (line([1], metrics={"a": "thruput"}), 'Did you mean "throughput"?'),
         (line([1], constraints={"c": {"require": "sum(*.buffer) < 3"}}), "no decision or stated"),
+        (line([RANGE], minimize="m1.time"), "Give it a name under `metrics`"),
+        (line([1], metrics={"a": "m1.servers"}), "has only its default"),
+        (line([1], "unlimited"), 'Did you mean "saturated"?'),
         (line([1], minimize="cost"), 'no metric "cost"'),
     ],
 )

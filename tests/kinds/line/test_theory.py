@@ -100,3 +100,16 @@ def test_derived_metrics_see_decisions_stated_numbers_shares_and_each_other(load
 def test_any_number_of_workers_gives_the_same_result():
     one, three = (simopt_cli.simulate("bottling", replications=70, workers=n) for n in (1, 3))
     assert (one.metrics, one.details) == (three.metrics, three.details)
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "first", "flagged"),
+    [
+        (exponential(1), [{"time": exponential(1), "buffer": 0}], []),  # Half are lost.
+        ("saturated", [exponential(1), {"time": exponential(1), "buffer": 0}], []),  # 2/3 pass.
+        (exponential(1.25), [exponential(1), {"time": exponential(1), "buffer": 0}], ["m1"]),
+    ],
+)
+def test_overloads_heed_losses_and_blocking(load, arrivals, first, flagged):
+    result = simopt_cli.simulate(load(line([*first, 1.3], arrivals)), replications=100)
+    assert column(result, "stations", "station", overloaded=True) == flagged

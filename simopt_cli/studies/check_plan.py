@@ -1,0 +1,75 @@
+"""How large the final check will be, and how it fits into a time limit."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from simopt_cli.core.algorithm import Settings
+from simopt_cli.core.bar import Bar
+from simopt_cli.core.errors import NotFiniteError
+from simopt_cli.core.evaluator import Deadline
+from simopt_cli.core.problem import Problem
+from simopt_cli.core.sampler import Sampler
+from simopt_cli.core.streams import TIMING
+from simopt_cli.core.verdict import certainties, requirements
+from simopt_cli.studies.final_check import default_replications
+
+# Of a time limit: what one attempt is planned to take, and the most where that would prove nothing.
+_SHARE, _MOST_SHARE = 0.07, 0.2
+# To prove something takes this many replications, or this many misses of a chance constraint.
+_FEWEST, _FEWEST_MISSES = 5, 30
+_TIMED_PLANS, _TIMED_WORK = 8, 10**8
+
+
+class CheckPlan(NamedTuple):
+    bar: Bar  # of the first attempt
+    members: int  # of a front
+    seconds: float = 0.0  # that an attempt takes, where that matters
+    speed: float = math.inf  # in draws a second
+
+
+def plan_check(sampler: Sampler, settings: Settings, deadline: Deadline) -> CheckPlan:
+    """Where time is short, a smaller front that can be proven beats a large one that cannot."""
+    problem, stated = sampler.problem, settings.final_check.replications
+    members = settings.front.size if len(problem.objectives) > 1 else 1
+    error_rate = (1 - settings.final_check.confidence) / 2
+    if math.isinf(deadline.at):
+        return CheckPlan(Bar(stated or default_replications(problem, members), error_rate), members)
+
+    alone, in_front = _seconds_per_replication(sampler, members, deadline)
+    needed, left = stated or _needed(problem), deadline.seconds_left
+    members = int(min(members, max(_MOST_SHARE * left / (needed * in_front), 3)))
+    each = max(alone, members * in_front)
+    affordable = max(_SHARE * left / each, min(needed, _MOST_SHARE * left / each), sampler.chunk, 2)
+    count = stated or min(default_replications(problem, members), int(affordable))
+    return CheckPlan(
+        Bar(count, error_rate), members, min(count * each, left / 4), problem.size / alone
+    )
+
+
+def _needed(problem: Problem) -> int:
+    if not problem.noisy:
+        return 1
+    required = requirements(problem)[~certainties(problem)]
+    return int(_FEWEST_MISSES / (1 - required.max(initial=0))) if problem.uncertain else _FEWEST
+
+
+def _seconds_per_replication(
+    sampler: Sampler, members: int, deadline: Deadline
+) -> tuple[float, float]:
+    """For one plan, and for each of several. One replication comes first, to load the kernel."""
+    problem = sampler.problem
+
+    def timed(plans: int, count: int) -> float:
+        start, some = deadline.clock.seconds, [problem.safe_plan()] * plans
+        with suppress(NotFiniteError):
+            list(sampler.running_tallies(some, TIMING, range(count), final=True))
+        return max(deadline.clock.seconds - start, 1e-6) / (plans * count)
+
+    timed(1, 1)
+    count = sampler.chunk * min(sampler.workers, 8) if problem.noisy else 1
+    alone, plans = (
+        timed(1, count),
+        min(members, _TIMED_PLANS, _TIMED_WORK // (count * problem.size)),
+    )
+    return alone, timed(plans, count) if plans > 1 else alone
