@@ -177,19 +177,19 @@ class Evaluator:
         start = wanted.start % BLOCK
         return self._last_blocks[1], range(start, start + len(wanted))
 
-    def bank(self, blocks: int, share: float) -> Reals:
-        """Search draws for an algorithm that runs its own kernel, and then calls `charge`.
+    def bank(self, blocks: int, share: float, purpose: str = SEARCH) -> Reals:
+        """Draws for an algorithm that runs its own kernel, and then calls `charge`.
 
         There are fewer blocks if drawing them takes more than a share of the time that is left.
         """
         limit, chunk = self._deadline.share(share), max(self._sampler.chunk, BLOCK)
-        first = -(-self._unused[SEARCH] // BLOCK) * BLOCK
+        first = -(-self._unused[purpose] // BLOCK) * BLOCK
         wanted = range(first, first + blocks * BLOCK)
-        self._unused[SEARCH] = wanted.stop
+        self._unused[purpose] = wanted.stop
 
         def draw(start: int) -> Reals:
             part = range(start, min(start + chunk, wanted.stop))
-            return self._sampler.draw(SEARCH, part, exact=False)[0]
+            return self._sampler.draw(purpose, part, exact=False)[0]
 
         bank, filled = np.empty(0), 0
         for draws in self._sampler.map(draw, wanted[::chunk], self._sampler.workers + 1):

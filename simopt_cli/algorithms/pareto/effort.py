@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from simopt_cli.algorithms.pareto.judge import Judge
+from simopt_cli.algorithms.pareto.judge import MOST_DRAWS, Judge
 
 # All work, in draws.
 _WORK = 6 * 10**9
@@ -15,8 +15,8 @@ _FEWEST_PLANS = {
     (False, True): 4_000,
     (False, False): 12_000,
 }
-# The most replications for a plan, without constraints and with them, and the most draws to hold.
-_MOST_REPLICATIONS, _MOST_DRAWS = {False: 256, True: 2048}, 25 * 10**6
+# The most replications for a plan, without constraints and with them.
+_MOST_REPLICATIONS = {False: 256, True: 2048}
 # A sample should see this many misses of a chance constraint.
 _MISSES = 25
 SELECTION_SHARE = 0.15
@@ -40,7 +40,7 @@ def plan_effort(judge: Judge, effort: float) -> Effort:
     wanted = min(max(_PLANS_PER_DECISION * decisions, fewest), _MOST_PLANS)
     wanted = int(min(wanted, 5 * judge.space.count))
     constrained = problem.uncertain
-    most = min(_MOST_REPLICATIONS[constrained], _MOST_DRAWS / problem.size) if problem.noisy else 1
+    most = min(_MOST_REPLICATIONS[constrained], MOST_DRAWS / problem.size) if problem.noisy else 1
     most = max(most, 1)
     runs = effort * min(max(_WORK / problem.shared_size, 200), wanted * most)
     # The speed is a rough guess, and each stage also heeds the clock.

@@ -19,7 +19,7 @@ _MODEL_GENERATIONS, _MODEL_BATCH = 5, 200
 _BARREN = 5
 _OFFER_EVERY = 10
 # If too few finalists hold up on the selection draws, the search mends them with more to spare.
-_MENDINGS, _MENDING_SHARE, _MORE_SPARE = 3, 0.1, 1.5
+_MENDINGS, _MENDING_SHARE, _MORE_SPARE = 4, 0.1, 1.0
 
 
 class Evolution:
@@ -34,6 +34,8 @@ class Evolution:
 
     def run(self) -> None:
         judge, (runs, samples, _) = self._judge, self._effort
+        # One passing finalist is enough, so the search may start out right at the edge.
+        judge.spare *= judge.several or not judge.problem.noisy
         points = first_design(self._space, self._effort.plans, self._rng)
         share = 1 - SELECTION_SHARE * judge.problem.noisy
         for stage, count in enumerate(samples):

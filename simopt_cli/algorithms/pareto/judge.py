@@ -22,6 +22,8 @@ _TASK, _BATCH = 2 * 10**6, 5 * 10**7
 # A plan that takes less than this is mostly Python's work, which threads only slow down.
 _WORTH_A_THREAD = 2 * 10**4
 _FALLBACKS = 5
+# The most draws that a sample should hold.
+MOST_DRAWS = 25 * 10**6
 
 
 class Judge:
@@ -62,7 +64,7 @@ class Judge:
                 tasks = (some[start : start + each] for start in range(0, len(some), each))
                 tallies += (t for done in evaluator.map(self._simulate, tasks) for t in done)
             evaluator.charge(len(some), len(some) * self.count)
-        return self._scored(points, plans, tallies, self.spare)
+        return self._scored(points, plans, tallies)
 
     def _simulate(self, plans: Floats) -> list[Tally | None]:
         tallies: list[Tally | None] = [None] * len(plans)
@@ -71,12 +73,10 @@ class Judge:
                 tallies[k] = self.problem.simulate(plan, self._draws, range(self.count))
         return tallies
 
-    def _scored(
-        self, points: Floats, plans: Floats, tallies: list[Tally | None], spare: float
-    ) -> Scored:
+    def _scored(self, points: Floats, plans: Floats, tallies: list[Tally | None]) -> Scored:
         objectives = np.zeros((len(tallies), len(self.problem.objectives)))
         violations, bar = np.full(len(tallies), np.inf), self.evaluator.bar
-        count = max((tally.count for tally in tallies if tally), default=1)
+        count, spare = self.count, self.spare
         needed = bar.needed(self.problem, count, spare)
         errors = bar.deviations(count, spare) * math.sqrt(count)
         for k, (plan, tally) in enumerate(zip(plans, tallies, strict=False)):
@@ -98,18 +98,20 @@ class Judge:
         self._tallies = {key: self._tallies[key] for key in keys if key in self._tallies}
 
     def select(self, finalists: Scored, count: int) -> Scored:
-        """Their figures on selection draws, if the budget has room for more than they have had."""
-        count = int(min(count, self.evaluator.budget_left / len(finalists)))
-        if not self.problem.noisy or count < self.count:
+        """Their figures on selection draws, if there is room for as many as they have had."""
+        evaluator, problem = self.evaluator, self.problem
+        runs = min(evaluator.budget_left, evaluator.work_left / problem.shared_size)
+        count = int(
+            min(count, runs / len(finalists), max(2 * MOST_DRAWS / problem.size, self.count))
+        )
+        if not problem.noisy or count < self.count:
             return finalists
-        plans = self.space.plans(finalists.points)
-        try:
-            tallies = self.evaluator.estimate(list(plans), count, SELECTION)
-        except NotFiniteError:
-            return finalists
-        if tallies[0].count < self.count:  # The clock has cut it short.
-            return finalists
-        return self._scored(finalists.points, plans, list(tallies), SPARE)
+        search = self._draws, self.count, self.spare
+        self._draws = evaluator.bank(-(-count // BLOCK), 1, SELECTION)
+        self.count, self.spare = count, SPARE
+        selected = self.score(finalists.points)
+        self._draws, self.count, self.spare = search
+        return selected if len(selected) == len(finalists) else finalists
 
     def offer(self, scored: Scored) -> None:
         """In place of all earlier offers, whose draws were others."""
