@@ -16,7 +16,7 @@ _FEWEST_PLANS = {
     (False, False): 12_000,
 }
 # The most replications for a plan, without constraints and with them.
-_MOST_REPLICATIONS = {False: 256, True: 2048}
+_MOST_REPLICATIONS = {False: 128, True: 2048}
 # A sample should see this many misses of a chance constraint.
 _MISSES = 25
 SELECTION_SHARE = 0.15

@@ -1,7 +1,7 @@
 """Chooses the kernel for a line, and keeps the memory that it works in."""
 
+import math
 import threading
-from collections import OrderedDict
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,13 @@ from simopt_cli.core.arrays import Floats, Reals, Seeds
 from simopt_cli.core.lanes import WIDTH, rows
 from simopt_cli.kinds.line import draws, events, recursion
 from simopt_cli.kinds.line import layout as at
+from simopt_cli.kinds.line.banks import Banks
 from simopt_cli.kinds.line.floor import Floor, new_floor
 from simopt_cli.kinds.line.layout import PER_STATION, Layout, Line
 
 # Clocks in single precision are exact to a thousandth of a cycle for this many parts.
 _SINGLE_PARTS = 5000
 _MOST_RING_ROWS = 10**5
-_BANK_BYTES, _BANKS = 300 * 2**20, 12
 # What an operation costs, in draws: by events, and from a bank.
 _EVENT_COST, _BANKED_COST = 12.0, 0.1
 
@@ -41,9 +41,8 @@ class Simulator:
             scales = layout.line.laws["family"][row] <= variates.UNIFORM and not self._breaks[s]
             self._shared[s] &= what > at.REPAIR or scales
         self._rough = np.float32 if noisy and parts <= _SINGLE_PARTS else np.float64
-        self._threads, self._lock = threading.local(), threading.Lock()
-        self._banks: OrderedDict[tuple[Any, ...], Reals | None] = OrderedDict()
-        self._bank_parts = int(parts + 4 * parts**0.5) + 8
+        self._threads, self.banks = threading.local(), Banks()
+        self._bank_parts = int(parts + 5 * parts**0.5) + 8
 
     def recurs(self, exact: bool) -> bool:
         """The recursion spreads a repair over its part's time, which shows at the window's ends."""
@@ -93,26 +92,15 @@ class Simulator:
             ):
                 return results
             assert bank is not None
-            with self._lock:
-                self._bank_parts = max(self._bank_parts, bank.shape[1] * 5 // 4)
+            self._bank_parts, bank = max(self._bank_parts, bank.shape[1] * 5 // 4), None
 
     def _bank(self, line: Line, sources: draws.Sources, seeds: Seeds, real: type) -> Reals | None:
-        """Draws are kept from the second time that their seeds come up."""
-        key, parts = (seeds.tobytes(), real), self._bank_parts
-        with self._lock:
-            known, bank = key in self._banks, self._banks.setdefault(key, None)
-            self._banks.move_to_end(key)
-            while len(self._banks) > _BANKS or self._banked_bytes() > _BANK_BYTES:
-                self._banks.popitem(last=False)
-        shape = (-(-len(seeds) // WIDTH), parts, int(sources.rows[-1]))
-        if not known or np.prod(shape) * WIDTH * np.dtype(real).itemsize > _BANK_BYTES:
-            return None
-        if bank is None or bank.shape[1] < parts:
+        shape = (-(-len(seeds) // WIDTH), self._bank_parts, int(sources.rows[-1]))
+
+        def fill() -> Reals:
             bank = rows(*shape, real=real)
             draws.fill_bank(line, sources, seeds, bank)
-            with self._lock:
-                self._banks[key] = bank
-        return bank
+            return bank
 
-    def _banked_bytes(self) -> int:
-        return sum(bank.nbytes for bank in self._banks.values() if bank is not None)
+        size = math.prod(shape) * WIDTH * np.dtype(real).itemsize
+        return self.banks.get((seeds.tobytes(), real), size, fill)

@@ -1,6 +1,7 @@
 """The kernels against SimPy and against each other, on the same draws."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from simopt_cli.core.compiled import kernel
 from simopt_cli.core.variates import bits_at, stream_of, uniform
 from simopt_cli.kinds.line import layout as at
+from simopt_cli.kinds.line.banks import Banks
 from simopt_cli.kinds.line.draws import draw_one
 from simopt_cli.kinds.line.schema import LineModel
 from tests.builders import exponential, line
@@ -126,7 +128,7 @@ def test_a_bank_changes_no_bit_though_another_plan_filled_it(seed, real, shares)
         problem.simulator.by_recursion(problem.layout.under(own), seeds, real, shares)
         for own in (plan, other, plan)
     )
-    assert problem.simulator._banked_bytes()
+    assert problem.simulator.banks.size
     assert (live == banked).all()
 
 
@@ -134,3 +136,15 @@ def test_a_queue_may_grow_to_any_length(load):
     problem = load(line([{"time": 1, "servers": 2}], arrivals=0.01, horizon=300)).problem
     (sums,) = problem.simulator.run(np.zeros(0), np.zeros(1, np.uint64), exact=True, shares=True)
     assert (sums[at.ARRIVED], sums[at.ALL_LEFT], sums[at.INSIDE]) == (30_000, 598, 29_402)
+
+
+def test_many_threads_share_one_bank_and_old_ones_go():
+    banks = Banks()
+    with ThreadPoolExecutor(8) as pool:
+        found = list(
+            pool.map(lambda _: banks.get("a", 8 * 10**6, lambda: np.ones(10**6)), range(16))
+        )
+    assert len({id(bank) for bank in found if bank is not None}) == 1
+    for key in "bbccdd":
+        banks.get(key, 150 * 2**20, lambda: np.zeros(0))
+    assert banks.size == 150 * 2**20
