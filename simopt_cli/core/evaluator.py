@@ -236,9 +236,13 @@ class Evaluator:
         probability: Floats,
         clauses: Iterable[Clause],
         accepted: bool,
+        reserves: Sequence[float] = (),
     ) -> None:
-        """Put a plan before the final check, or revise an earlier offer of it."""
-        surplus = np.concatenate([probability - self.required, surpluses(clauses)])
+        """Put a plan before the final check, or revise an earlier offer of it.
+
+        The check falls back on plans with more margin. `reserves` are margins that no clause shows.
+        """
+        surplus = np.concatenate([probability - self.required, surpluses(clauses), reserves])
         before = self.history[-1].candidate if self.history else None
         self.shortlist.put(Candidate(plan.copy(), objective, surplus, accepted))
         best = self.shortlist.best

@@ -1,8 +1,10 @@
-"""Sets of trade-offs. Points are rows of objectives, signed so that less is better."""
+"""Sets of trade-offs. Points are rows of objectives, signed so that less is better.
+
+moocore is imported where it is used, so that runs with one objective start without it.
+"""
 
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 
 from simopt_cli.core.arrays import Floats, Ints
@@ -30,6 +32,8 @@ def reference_of(points: Floats) -> Floats:
 
 
 def hypervolume(points: Floats, reference: Floats) -> float:
+    import moocore
+
     measure = moocore.hypervolume if len(reference) <= _MOST_EXACT else moocore.hv_approx
     return float(measure(points, ref=reference))
 
@@ -50,6 +54,8 @@ def layers(points: Floats) -> Ints:
     """0 for the points that none dominates, 1 for those that only they dominate, and so on."""
     if points.shape[1] == 1:
         return np.unique(points[:, 0], return_inverse=True)[1]
+    import moocore
+
     ranks: Ints = moocore.pareto_rank(points)
     if points.shape[1] > 2:
         # A point can be far out in one objective and still be best, by a hair, in all others.
@@ -67,6 +73,8 @@ def thin(points: Floats, size: int, reference: Floats | None = None) -> Ints:
 
     The one that adds the least hypervolume goes, in turn (Beume, Naujoks and Emmerich, 2007).
     """
+    import moocore
+
     kept = np.sort(np.unique(points, axis=0, return_index=True)[1])
     if len(kept) > size and points.shape[1] > _MOST_STEERED:
         return kept[_by_epsilon(scaled(points[kept]), size)]

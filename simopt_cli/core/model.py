@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeAlias
 
@@ -59,14 +59,23 @@ class Model(Schema):
         yield from ()
 
 
-def check_objectives(data: Mapping[str, Any], metrics: list[str]) -> Iterator[Flaw]:
-    """Objectives in raw data that name no metric, or one twice."""
+def check_objectives(
+    data: Mapping[str, Any], metrics: list[str], decisions: Collection[str] | None = None
+) -> Iterator[Flaw]:
+    """Objectives in raw data that name no metric, or one twice.
+
+    A kind that can derive metrics gives its `decisions`, and gets advice to do so.
+    """
     seen = set()
     for sense in ("minimize", "maximize"):
         for name in map(as_text, as_list(data.get(sense))):
             if not isinstance(name, str):
                 continue
-            if name not in metrics:
+            formula = decisions is not None and (name in decisions or set(name) & set("(*/+"))
+            if name not in metrics and formula:
+                advice = "Give it a name under `metrics`, and write that here."
+                yield Flaw((sense,), f'"{name}" is no metric. {advice}')
+            elif name not in metrics:
                 yield Flaw((sense,), f'no metric "{name}". {suggest(name, metrics)}')
             elif name in seen:
                 yield Flaw((sense,), f'"{name}" is an objective twice.')

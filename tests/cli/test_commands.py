@@ -125,7 +125,7 @@ def test_validate_loads_no_heavy_library():
         import sys
         from simopt_cli.cli.app import app
         app(["validate", "sand-and-cut"], standalone_mode=False)
-        print(sorted({"numba", "scipy", "pyomo", "highspy"} & set(sys.modules)))
+        print(sorted({"numba", "scipy", "pyomo", "highspy", "moocore"} & set(sys.modules)))
     """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.splitlines()[-1] == "[]"

@@ -13,7 +13,6 @@ from simopt_cli.algorithms.gvns.cooling import Cooling
 from simopt_cli.algorithms.gvns.judge import Judge
 from simopt_cli.core.arrays import Floats, Records, Seeds
 from simopt_cli.core.expressions.metric_checks import NO_DECISIONS
-from simopt_cli.core.problem import Clause
 
 _ATTEMPTS, _MOST_DRAWS = 12, 10**5
 # The most work for the draws of one attempt, and the part of the search's work for mending.
@@ -21,7 +20,7 @@ _WORK, _MENDING = 5 * 10**7, 0.06
 # A rule such as `complete` has no margin to keep, and one failure in any run breaks it. It must
 # hold with every time this much further from its mean. The larger factors give fallbacks.
 _STRETCHES = (1.4, 1.9, 2.8)
-_RUNG = 1e-4
+_RUNG = 1e-4  # the relative margin that each of them counts as
 _CALMER, _MOST_TIED = np.linspace(0.2, 0.975, 32), 1000
 
 
@@ -43,13 +42,16 @@ def make_safe(judge: Judge, cooling: Cooling) -> None:
             stretches and not _guard_strained(judge, plan, seeds, values, stretches[0]) and passes
         ):
             stretches.pop(0)
-        # The final check falls back on a plan with more margin, so a stretch must count as one.
         rung = len(_STRETCHES) - len(stretches)
-        clauses.append(Clause("stretch", 0, 0, _RUNG * rung, scale=1, error=_RUNG))
         if attempt == 0:  # Earlier offers rest on fewer draws.
             evaluator.shortlist.clear()
         figures = evaluator.objective(tally), tally.probability, clauses
-        evaluator.offer(problem.keys.encode(plan), *figures, accepted=passes and rung > 0)
+        evaluator.offer(
+            problem.keys.encode(plan),
+            *figures,
+            accepted=passes and rung > 0,
+            reserves=[_RUNG * rung],
+        )
         if passes and not stretches:
             return
         cooling.chains.gather(2)

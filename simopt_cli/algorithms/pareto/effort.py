@@ -53,13 +53,8 @@ def plan_effort(judge: Judge, effort: float) -> Effort:
     # On shared draws, a few replications tell better from worse.
     count = max(runs / (effort * wanted), math.sqrt(runs) / 40)
     if len(evaluator.required):
-        count = max(
-            count,
-            min(
-                _MISSES / (1.0001 - evaluator.required.max()),
-                runs / min(max(100 * decisions, 2500), wanted),
-            ),
-        )
+        telling = _MISSES / (1.0001 - evaluator.required.max())
+        count = max(count, min(telling, runs / min(max(100 * decisions, 2500), wanted)))
     count = min(count, most)
     # Each new sample costs a generation, which a short search cannot spare.
     staged = problem.noisy and runs / max(count, 1) > 10 * _LARGEST_BATCH

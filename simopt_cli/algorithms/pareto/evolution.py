@@ -34,8 +34,8 @@ class Evolution:
 
     def run(self) -> None:
         judge, (runs, samples, _) = self._judge, self._effort
-        # One passing finalist is enough, so the search may start out right at the edge.
-        judge.spare *= judge.several or not judge.problem.noisy
+        if judge.problem.noisy and not judge.several:
+            judge.spare = 0.0  # One passing finalist is enough, so start right at the edge.
         points = first_design(self._space, self._effort.plans, self._rng)
         share = 1 - SELECTION_SHARE * judge.problem.noisy
         for stage, count in enumerate(samples):

@@ -48,13 +48,10 @@ class Judge:
         """As many of them as the limits allow, but at least one."""
         evaluator, work = self.evaluator, self.count * self.problem.shared_size
         evaluator.ensure_room(self.count)
-        plans = self.space.plans(
-            points[: int(min(len(points), evaluator.budget_left / self.count))]
-        )
-        each, batch = (
-            math.ceil(min(_TASK / work, len(plans) / (4 * evaluator.workers))),
-            max(int(_BATCH / work), evaluator.workers),
-        )
+        affordable = int(min(len(points), evaluator.budget_left / self.count))
+        plans = self.space.plans(points[:affordable])
+        each = math.ceil(min(_TASK / work, len(plans) / (4 * evaluator.workers)))
+        batch = max(int(_BATCH / work), evaluator.workers)
         tallies: list[Tally | None] = []
         while len(tallies) < len(plans) and not (tallies and evaluator.out_of_time):
             some = plans[len(tallies) : len(tallies) + batch]

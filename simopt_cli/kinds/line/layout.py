@@ -1,4 +1,4 @@
-"""A line as arrays, for the kernels."""
+"""A line as arrays, for the kernels. Numba compiles its constants into them."""
 
 from typing import NamedTuple
 

@@ -1,14 +1,14 @@
 """The names in a line model, found in its raw data so that slips are reported with all others."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from simopt_cli.core.durations import Timing, as_duration
-from simopt_cli.core.errors import Flaw, KeyPath, dotted
+from simopt_cli.core.durations import Timing
+from simopt_cli.core.errors import Flaw
 from simopt_cli.core.expressions.metric_rules import Vocabulary
-from simopt_cli.core.fields import as_mapping, as_number, as_whole
+from simopt_cli.core.fields import as_mapping, as_whole
+from simopt_cli.core.metric_model import leaves, stated_numbers
 from simopt_cli.core.model import check_objectives
 from simopt_cli.kinds.line.varied import is_range
 
@@ -32,24 +32,18 @@ def _stations(data: Mapping[str, Any]) -> Iterator[tuple[str, str, Mapping[str, 
         yield from ((name, key, keys) for name in copies(key, repeat))
 
 
+def _is_whole(value: Any) -> bool:
+    """A range, or the values of an empirical distribution, which each copy would repeat."""
+    return is_range(value) or isinstance(value, list)
+
+
 def vocabulary(data: Mapping[str, Any]) -> Vocabulary:
-    unit, numbers, decisions = Timing.of(data, "min").unit, {}, []
-
-    def collect(path: KeyPath, value: Any) -> None:
-        if is_range(value):
-            decisions.append(dotted(path))
-        elif isinstance(value, dict):
-            for key, inner in value.items():
-                collect((*path, key), inner)
-        else:
-            with suppress(ValueError):
-                percent = isinstance(value, str) and "%" in value
-                numbers[dotted(path)] = as_number(value) if percent else as_duration(value, unit)
-
     stations = {name: keys for name, _, keys in _stations(data)}
-    collect((), {key: data.get(key) for key in ("horizon", "warm_up", "arrivals")})
-    collect((), stations)
-    collect((), as_mapping(data.get("parameters")))
+    own = {key: data.get(key) for key in ("horizon", "warm_up", "arrivals")}
+    parts = own, stations, as_mapping(data.get("parameters"))
+    values = dict(leaf for part in parts for leaf in leaves(part, _is_whole))
+    numbers = stated_numbers(values, Timing.of(data, "min").unit)
+    decisions = [name for name, value in values.items() if is_range(value)]
     shares = [f"{name}.{share}" for name in stations for share in SHARES]
     unstated = {f"{name}.{key}" for name in stations for key in ("servers", "buffer", "scrap")}
     return Vocabulary(
@@ -79,8 +73,4 @@ def check_names(data: Mapping[str, Any]) -> Iterator[Flaw]:
     for name in as_mapping(data.get("parameters")).keys() & set(METRICS):
         yield Flaw(("parameters", name), "a metric has this name. Give the parameter another.")
     yield from words.flaws(data.get("constraints"))
-    for path, message in check_objectives(data, list(words.metrics)):
-        name = message.split('"')[1]
-        if name in words.decisions or re.search(r"[(*/+]", name):
-            message = f'"{name}" is no metric. Give it a name under `metrics`, and write that here.'
-        yield Flaw(path, message)
+    yield from check_objectives(data, list(words.metrics), words.decisions)

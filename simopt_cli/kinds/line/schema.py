@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import (
     BeforeValidator,
     Field,
-    ModelWrapValidatorHandler,
-    PrivateAttr,
     field_validator,
-    model_validator,
 )
 
 from simopt_cli.core.decisions import Range
@@ -19,7 +16,8 @@ from simopt_cli.core.errors import Flaw, nearest
 from simopt_cli.core.expressions.field import Formulas
 from simopt_cli.core.expressions.metric_rules import MetricRules, Vocabulary
 from simopt_cli.core.fields import Count
-from simopt_cli.core.model import Model, counted
+from simopt_cli.core.metric_model import MetricModel
+from simopt_cli.core.model import counted
 from simopt_cli.core.schema import Schema
 from simopt_cli.kinds.line import names, review
 from simopt_cli.kinds.line.derived import Derived
@@ -68,7 +66,7 @@ class Station(Schema):
         return {path: part for path, part in parts.items() if part is not None}
 
 
-class LineModel(Model):
+class LineModel(MetricModel):
     kind: Literal["line"] = Field(description="Stations in series.")
     time_unit: TimeUnit = Field("min", description="The unit of bare durations, and of results.")
     horizon: PositiveDuration = Field(description="When the run ends.")
@@ -78,7 +76,6 @@ class LineModel(Model):
     )
     stations: dict[str, Station] = Field(min_length=1, description="In the order of the line.")
     metrics: Formulas = Field({}, description="Further metrics, as expressions.")
-    _vocabulary: Vocabulary = PrivateAttr()
 
     @classmethod
     def context(cls, data: Mapping[str, Any]) -> Timing:
@@ -88,12 +85,9 @@ class LineModel(Model):
     def cross_check(cls, data: Mapping[str, Any]) -> Iterator[Flaw]:
         return names.check_names(data)
 
-    @model_validator(mode="wrap")
     @classmethod
-    def _keep_numbers(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        model = validate(data)
-        model._vocabulary = names.vocabulary(data)
-        return model
+    def vocabulary_of(cls, data: Mapping[str, Any]) -> Vocabulary:
+        return names.vocabulary(data)
 
     @cached_property
     def line(self) -> dict[str, Station]:

@@ -1,13 +1,13 @@
 """Checks between the parts of a shop model, on data that may be malformed elsewhere."""
 
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
-from simopt_cli.core.durations import Timing, as_duration
-from simopt_cli.core.errors import Flaw, KeyPath, dotted, nearest, suggest
+from simopt_cli.core.durations import Timing
+from simopt_cli.core.errors import Flaw, KeyPath, nearest, suggest
 from simopt_cli.core.expressions.metric_rules import Vocabulary
 from simopt_cli.core.fields import as_list, as_mapping, as_text
+from simopt_cli.core.metric_model import leaves, stated_numbers
 from simopt_cli.core.model import check_objectives
 from simopt_cli.kinds.shop import metrics
 from simopt_cli.kinds.shop.parts import ELECTRICITY, OUTDOORS, is_distribution
@@ -32,21 +32,10 @@ def check_references(data: Mapping[str, Any]) -> Iterator[Flaw]:
 
 def vocabulary(data: Mapping[str, Any]) -> Vocabulary:
     """What a constraint may name: metrics, parameters, and the numbers that the model states."""
-    unit, numbers = Timing.of(data, "h").unit, {}
-
-    def collect(path: KeyPath, value: Any) -> None:
-        if isinstance(value, dict | list):
-            for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-                collect((*path, key), inner)
-        else:
-            with suppress(ValueError):
-                numbers[dotted(path)] = as_duration(value, unit)
-
-    if data.get("constraints"):
-        collect((), {key: data.get(key) for key in ("horizon", "safety_gap", "orders", "weights")})
-        collect((), as_mapping(data.get("stations")))
-        collect((), as_mapping(data.get("parameters")))
-    return Vocabulary(numbers, metrics.NAMES, ())
+    own = {key: data.get(key) for key in ("horizon", "safety_gap", "orders", "weights")}
+    parts = own, as_mapping(data.get("stations")), as_mapping(data.get("parameters"))
+    values = dict(leaf for part in parts if data.get("constraints") for leaf in leaves(part))
+    return Vocabulary(stated_numbers(values, Timing.of(data, "h").unit), metrics.NAMES, ())
 
 
 def _section(data: Mapping[str, Any], key: str) -> dict[str, Mapping[str, Any]]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypeVar
 
-from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field
 
 from simopt_cli.core.dates import Moment, TimeZone
 from simopt_cli.core.distributions import Distribution
@@ -13,7 +13,8 @@ from simopt_cli.core.errors import Flaw
 from simopt_cli.core.expressions.field import Constraint
 from simopt_cli.core.expressions.metric_rules import MetricRules, Vocabulary
 from simopt_cli.core.fields import or_empty
-from simopt_cli.core.model import Model, counted
+from simopt_cli.core.metric_model import MetricModel
+from simopt_cli.core.model import counted
 from simopt_cli.kinds.shop import review
 from simopt_cli.kinds.shop.parts import (
     ELECTRICITY,
@@ -39,7 +40,7 @@ _Named: TypeAlias = Annotated[dict[str, _Part], BeforeValidator(or_empty)]
 Route: TypeAlias = list[tuple[str, float | Distribution]]
 
 
-class ShopModel(Model):
+class ShopModel(MetricModel):
     kind: Literal["shop"] = Field(description="Jobs, heat and energy.")
     time_unit: TimeUnit = Field("h", description="The unit of bare durations, and of results.")
     horizon: PositiveDuration | None = Field(None, description="When the run ends.")
@@ -58,7 +59,6 @@ class ShopModel(Model):
     tariffs: _Named[Series] = Field({}, description="For each carrier, the price of a kWh.")
     emissions: _Named[Series] = Field({}, description="For each carrier, kg of CO2 per kWh.")
     weights: Weights = Field(default_factory=Weights, description="Of the parts of `cost`.")
-    _vocabulary: Vocabulary = PrivateAttr()
 
     @classmethod
     def context(cls, data: Mapping[str, Any]) -> Timing:
@@ -68,12 +68,9 @@ class ShopModel(Model):
     def cross_check(cls, data: Mapping[str, Any]) -> Iterator[Flaw]:
         return check_references(data)
 
-    @model_validator(mode="wrap")
     @classmethod
-    def _keep_numbers(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        model = validate(data)
-        model._vocabulary = vocabulary(data)
-        return model
+    def vocabulary_of(cls, data: Mapping[str, Any]) -> Vocabulary:
+        return vocabulary(data)
 
     def ticks(self, duration: float) -> int:
         return to_ticks(duration, self.time_unit)
